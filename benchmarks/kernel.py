@@ -8,6 +8,7 @@ from overlay import Overlay
 
 from benchmarks.common import MapFile, timed
 from routerisk.arrays import Array
+from routerisk.crew import Crew
 from routerisk.exposure.people import People
 from routerisk.exposure.raster import Outlines
 from routerisk.files.criteria import Criteria, entries
@@ -26,7 +27,7 @@ def main(map_file: MapFile) -> None:
     """Overlay needs a polygon for each band of lethality, so the ratio grows with the smooth toxic footprints."""
     criteria = Criteria()
     survey = survey_map(map_file, criteria, lambda *_: None)
-    people, method = estimate_people(survey, criteria), load_method("rbm2", criteria)
+    people, method = estimate_people(survey, criteria, Crew()), load_method("rbm2", criteria)
     xy, even = survey.roads.points.xy[z_order(survey.roads.points.xy)], even_weather(criteria)
     propane = replace(method, scenarios=tuple(one for one in method.scenarios if one.cargo == "flammable-gas"))
     only_d5 = np.array([name == "D5" for name in entries(criteria["weather"]["classes"])])[:, None]
@@ -43,7 +44,7 @@ def _drawn(xy: Array, count: int) -> Array:
 def _compare(title: str, method: Method, weather: Weather, people: People, xy: Array) -> None:
     footprints, scenario_of, chance = footprint_chances(method, weather)
     outlines, plan = Outlines.of(people.shapes, people.counts), plan_footprints(footprints)
-    overlay = Overlay(footprints, people.shapes, people.counts)
+    overlay = Overlay(footprints, people.shapes[:], people.counts)
     ours = death_tolls(xy, outlines, plan)
     ours_s = np.median([timed(lambda: death_tolls(xy, outlines, plan))[1] for _ in range(5)])
     theirs, theirs_s = timed(lambda: overlay.tolls(xy))

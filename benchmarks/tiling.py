@@ -10,7 +10,7 @@ _IDS_APART = 1 << 36
 
 
 def tiled(source: Path, target: Path, columns: int, rows: int) -> Path:
-    """The copies do not touch, so their roads are not joined."""
+    """The copies' roads are not joined. Each copy has names of its own, as equal tags would be kept only once."""
     box = osmium.FileProcessor(source).header.box()
     (west, south), (east, north) = ((corner.lon, corner.lat) for corner in (box.bottom_left, box.top_right))
     shifts = [(column * (east - west), row * (north - south)) for row in range(rows) for column in range(columns)]
@@ -22,7 +22,8 @@ def tiled(source: Path, target: Path, columns: int, rows: int) -> Path:
             for copy, (right, up) in enumerate(shifts):
                 first = copy * _IDS_APART
                 for item in osmium.FileProcessor(source, kind):
-                    common = {"id": first + item.id, "tags": item.tags}
+                    tags = {key: f"{text} {copy}" if key in ("name", "ref") else text for key, text in item.tags}
+                    common = {"id": first + item.id, "tags": tags}
                     if kind == osmium.osm.NODE:
                         writer.add_node(mutable.Node(location=(item.lon + right, item.lat + up), **common))
                     elif kind == osmium.osm.WAY:

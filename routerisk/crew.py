@@ -15,6 +15,7 @@ import numpy as np
 
 from routerisk.arrays import Array, cores, give_back_memory
 from routerisk.errors import InputError
+from routerisk.shelf import rest
 
 Task = Callable[[], Sequence[Array]]
 """One tile's work, with all that it needs: a `partial` of a module's function."""
@@ -39,8 +40,10 @@ class Crew:
                 waiting.append(pool.submit(self._done, task))
                 if len(waiting) > _AHEAD * threads:
                     yield waiting.popleft().result()
+                rest()
             while waiting:
                 yield waiting.popleft().result()
+                rest()
         finally:
             pool.shutdown(wait=not self._client, cancel_futures=True)
             give_back_memory()

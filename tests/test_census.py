@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from pyproj import Transformer
 
 from routerisk import InputError
+from routerisk.crew import Crew
 from routerisk.exposure import census
 from routerisk.files.criteria import Criteria
 from routerisk.models.inputs import PopulationSettings
@@ -50,7 +51,7 @@ def saved(path, shapes, crs=25832, **columns):
 
 
 def read(survey, path, **options):
-    return populate(PopulationSettings.checked({"file": path, **options}), survey, CRITERIA)
+    return populate(PopulationSettings.checked({"file": path, **options}), survey, CRITERIA, Crew())
 
 
 def night(populace):
@@ -64,8 +65,8 @@ def test_a_coarse_cell_goes_to_its_homes_by_floor_area(survey, tmp_path):
         pytest.approx([46.5, 99, 3.5, 1], abs=0.1),
         pytest.approx([93, 198, 7, 2], abs=0.1),
     ]
-    assert shapely.area(people.shapes).sum() == pytest.approx(3000, rel=0.001)
-    assert shapely.area(read(survey, path, spread=False).people.shapes) == pytest.approx([160_000], rel=0.001)
+    assert shapely.area(people.shapes[:]).sum() == pytest.approx(3000, rel=0.001)
+    assert shapely.area(read(survey, path, spread=False).people.shapes[:]) == pytest.approx([160_000], rel=0.001)
 
 
 def test_a_few_houses_do_not_take_a_whole_town(survey, tmp_path):
@@ -118,7 +119,7 @@ def test_a_table_of_points_on_a_grid(survey, tmp_path):
     (path := tmp_path / "p.csv").write_text("\n".join(["Lat;Lon;Population", *rows]))
     assert "grid of about 100 m" in read(survey, path).warnings[0]
     populace = read(survey, path, cell_m=100)
-    assert (night(populace).sum(), shapely.area(populace.people.shapes).sum()) == pytest.approx((9000, 90_000))
+    assert (night(populace).sum(), shapely.area(populace.people.shapes[:]).sum()) == pytest.approx((9000, 90_000))
 
 
 def raster(path, values, crs, cell, **options):
@@ -135,7 +136,7 @@ def test_a_raster(survey, tmp_path, crs, cell):
     path = raster(tmp_path / "p.tif", [[0, 300], [-200, np.nan], [7, 0]], crs, cell, nodata=-200)
     populace = read(survey, path, spread=False)
     assert night(populace).tolist() == pytest.approx([300, 7])
-    (east, north), (west, south) = shapely.get_coordinates(shapely.centroid(populace.people.shapes))
+    (east, north), (west, south) = shapely.get_coordinates(shapely.centroid(populace.people.shapes[:]))
     assert west < east
     assert south < 0 < north
     assert night(read(survey, path)).sum() == pytest.approx(307)
@@ -182,4 +183,4 @@ def test_other_headings_and_grouped_coordinates(survey, tmp_path, text, crs):
     (tmp_path / "plain.csv").write_text(f"lat,lon,population\n{lat},{lon},9")
     (tmp_path / "own.csv").write_text(text.format(lat=lat, lon=lon, x=x, y=y))
     plain, own = read(survey, tmp_path / "plain.csv"), read(survey, tmp_path / "own.csv", crs=crs)
-    assert shapely.bounds(own.people.shapes) == pytest.approx(shapely.bounds(plain.people.shapes), abs=1)
+    assert shapely.bounds(own.people.shapes[:]) == pytest.approx(shapely.bounds(plain.people.shapes[:]), abs=1)

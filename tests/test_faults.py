@@ -19,7 +19,8 @@ from routerisk import InputError, crew
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="it sends signals")
 STOPPED = """
 import os, pathlib, resource, signal, sys
-import routerisk.cli, routerisk.cli.output as output, contextlib
+import routerisk.cli, routerisk.cli.output as output, routerisk.shelf, contextlib
+routerisk.shelf.LEAST_BYTES = 2000  # as on a large map
 when, how = sys.argv.pop(1), sys.argv.pop(1)
 
 def stop():
@@ -70,6 +71,8 @@ def stages_of_a_build(source, target, **options):
         ("study", "SIGKILL", -9, True),  # with the draft written
         ("new", "SIGKILL", -9, True),  # between the two renames
         ("Harm to nature", "SIGINT", 130, True),
+        ("Cutting", "full", 2, True),
+        ("Death tolls", "full", 2, True),
         ("Individual risk", "full", 2, True),
         ("Writing", "full", 2, True),
     ],
@@ -94,7 +97,7 @@ def test_a_kept_tile_is_used_only_whole_and_for_the_same_inputs(long_road, tmp_p
         raise OSError(errno.ENOSPC, "No space left on device")
 
     with monkeypatch.context() as patch:
-        patch.setattr(np, "save", full)
+        patch.setattr(np.lib.format, "write_array_header_1_0", full)
         with pytest.raises(InputError, match="No space left"):
             routerisk.build(long_road / "map.osm", tmp_path / "study", method="biotra")
     for tile in list(tmp_path.glob(".study.building/tiles/*"))[::2]:

@@ -76,5 +76,5 @@ def test_outlines_are_the_same_however_many_shapes_are_taken_at_once(monkeypatch
     pair = shapely.MultiPolygon([shapely.box(20, 0, 22, 2), shapely.box(30, 0, 35, 1)])
     shapes, counts = np.array([ring, pair, shapely.Point(50, 0).buffer(3), pair, ring]), np.arange(20.0).reshape(5, 4)
     whole = Outlines.of(shapes, counts)
-    monkeypatch.setattr("routerisk.exposure.raster._SHAPES_AT_ONCE", 2)
+    monkeypatch.setattr("routerisk.shelf.AT_ONCE", 2)
     np.testing.assert_equal(tuple(Outlines.of(shapes, counts)), tuple(whole))

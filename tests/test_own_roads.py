@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 import routerisk
 from routerisk import InputError, NoRouteError
+from routerisk.crew import Crew
 from routerisk.study.build import job_of
 from routerisk.study.context import read_context
 
@@ -25,7 +26,7 @@ def frame(*lines, **columns):
 
 
 def read(source, **network):
-    return read_context(job_of(source, {"network": network}, False, lambda *_: None))
+    return read_context(job_of(source, {"network": network}, False, lambda *_: None), Crew())
 
 
 def pieces(source, **network):

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-import shapely
 from drawing import Sketch, box
 
+from routerisk.crew import Crew
 from routerisk.files.criteria import Criteria
 from routerisk.study.survey import estimate_people, survey_map
 
@@ -19,7 +19,7 @@ def estimate(tmp_path):
         for points, text in shapes:
             (sketch.way if isinstance(points, list) else sketch.node)(points, text)
         survey = survey_map(sketch.save(tmp_path / "map.osm"), CRITERIA, lambda *_: None)
-        return estimate_people(survey, CRITERIA), survey.features.places
+        return estimate_people(survey, CRITERIA, Crew()), survey.features.places
 
     return people
 
@@ -58,7 +58,7 @@ def test_a_bare_residential_street_has_people_beside_it_and_none_on_it(estimate)
     people, _ = estimate(([(0, 0), (1000, 0)], "highway=residential"))
     assert set(people.basis) == {"streets"}
     assert people.by_period[:, 1].sum() == pytest.approx(50 * (8 + np.pi * 0.16), rel=0.02)
-    assert shapely.area(people.shapes).sum() == pytest.approx(1000 * 68 + np.pi * 1600, rel=0.02)
+    assert people.shapes.area.sum() == pytest.approx(1000 * 68 + np.pi * 1600, rel=0.02)
 
 
 def test_a_school_is_one_place_however_it_is_mapped(estimate):

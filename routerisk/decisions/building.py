@@ -8,6 +8,7 @@ from routerisk.decisions.stretches import Gazetteer
 from routerisk.errors import InputError
 from routerisk.exposure.people import People
 from routerisk.files.osm import OsmMap, Ways
+from routerisk.files.shapes import Shapes
 from routerisk.models.changes import Housing, NewRoad, School
 from routerisk.network.reading import Atlas
 from routerisk.network.roads import read_roads
@@ -70,7 +71,7 @@ def new_road(study: StudyData, road: NewRoad, where: str) -> tuple[NetworkData, 
     }
     way_id, projection = min(int(network.links.way_id.min()), 0) - 1, network.map.projection
     ways = Ways([way_id], [tags], np.array([len(xy)]), np.arange(len(xy)), projection.to_degrees(xy))
-    nothing = np.empty(0, object)
+    nothing = Shapes.of([])
     atlas = Atlas(OsmMap(None, ways, {}, [], nothing, [], {}), projection, nothing, _open_land, study.criteria)
     if (read := read_roads(atlas, ways, joins_others=True)) is None:
         raise InputError(f"{where}: it has no length. Move its points apart.")

@@ -64,7 +64,7 @@ class Situation:
     def people_inside(self, corners: Array | None = None) -> Array:
         releases = [one.releases for one in self.study.networks.values()]
         return people_inside(
-            releases, self.study.locality.outlines, contour_levels(self.study.criteria["acceptance"]), corners
+            releases, self.study.locality.located, contour_levels(self.study.criteria["acceptance"]), corners
         )
 
 

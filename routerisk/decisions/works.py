@@ -145,7 +145,7 @@ class Works:
     def _housing(self, made: Made) -> None:
         change, study = made.change, self.study
         people = new_people(study, change, made.where)
-        made.shape, is_place = people.shapes[0], isinstance(change, asked.School)
+        made.shape, is_place = people.shapes[:][0], isinstance(change, asked.School)
         what = (
             f"a {change.kind.replace('-', ' ')} for {change.people:,.0f}"
             if is_place

@@ -10,7 +10,8 @@ from routerisk.arrays import Array
 from routerisk.exposure.features import SETTLED, Features
 from routerisk.exposure.people import People, polygons_only
 from routerisk.files.criteria import Section, entries
-from routerisk.files.osm import Tags
+from routerisk.files.osm import Tags, each_once
+from routerisk.shelf import blocks_of
 
 _USE_OF_LAND = {"industrial": "industry", "commercial": "office", "residential": "home", "farm": ""}
 _USE_OF_KEY = {"shop": "shop", "office": "office", "craft": "industry"}
@@ -20,14 +21,14 @@ _MOST_STOREYS = 200  # more is a mistake in the map
 def people_in_buildings(features: Features, street_xy: Array, population: Section) -> People:
     """`street_xy` are points along the residential streets."""
     uses, kinds = entries(population["buildings"]), population["places"]["kinds"]
-    area = shapely.area(features.buildings)
+    area = features.buildings.area
     use, housed = _uses(features, area, street_xy, population)
     nobody = {"m2_per_person": np.inf, "storeys": 1, "day": 0, "night": 0}
     m2_per_person, usual, day, night = (
-        np.array([uses.get(name, nobody)[key] for name in use], float) for key in nobody
+        np.fromiter((uses.get(name, nobody)[key] for name in use), float) for key in nobody
     )
     storey_m = population["unknown_buildings"]["storey_height_m"]
-    mapped = np.array([_storeys(tags, storey_m) for tags in features.building_tags], float)
+    mapped = np.array(each_once(lambda tags: _storeys(tags, storey_m), features.building_tags), float)
     hall = use == "crowd"  # a church's height holds no floors
     people = area * np.where((mapped > 0) & ~hall, mapped, usual) / m2_per_person
     in_buildings = People.present(
@@ -49,27 +50,27 @@ def people_in_buildings(features: Features, street_xy: Array, population: Sectio
 def _uses(features: Features, area: Array, street_xy: Array, population: Section) -> tuple[Array, Array]:
     """Each building's use, and for each place whether some building holds its people."""
     by_tag = {tag: use for use, tags in entries(population["building_tags"]).items() for tag in tags}
-    use = np.array([_tagged_use(tags, by_tag) for tags in features.building_tags], object)
+    use = np.array(each_once(lambda tags: _tagged_use(tags, by_tag), features.building_tags), object)
     unknown = population["unknown_buildings"]
     use[(use == "") & (area < unknown["shed_below_m2"])] = "empty"
 
     # A building on a place's grounds belongs to it; one that only holds its point does unless it has another use.
     housed = np.zeros(len(features.place_shapes), bool)
-    tree, centres = shapely.STRtree(features.buildings), shapely.points(features.building_xy)
-    for place, building in tree.query(features.place_shapes, predicate="intersects").T[::-1]:
-        grounds = features.place_shapes[place]
-        is_point = grounds.area == 0
-        on_grounds = is_point or grounds.covers(centres[building]) or grounds.equals(features.buildings[building])
-        takeable = ("",) if is_point else ("", "office", *population["places"]["kinds"])
-        if on_grounds and (use[building] in takeable or grounds.equals(features.buildings[building])):
-            use[building], housed[place] = features.places.kind[place], True
+    for block in blocks_of(len(use)):
+        buildings, own = features.buildings[block], use[block]
+        for place, index in shapely.STRtree(buildings).query(features.place_shapes, predicate="intersects").T[::-1]:
+            grounds, building = features.place_shapes[place], buildings[index]
+            is_point = grounds.area == 0
+            takeable = ("",) if is_point else ("", "office", *population["places"]["kinds"])
+            if grounds.equals(building) or (own[index] in takeable and (is_point or grounds.covers(building.centroid))):
+                own[index], housed[place] = features.places.kind[place], True
 
     open_ = np.flatnonzero(use == "")
-    xy, kinds = features.building_xy[open_], (*SETTLED, "farm")
-    land = np.array([*(_USE_OF_LAND[kind] for kind in kinds), "?"])[features.land_at(xy, kinds)]
+    xy, kinds = features.buildings.centre[open_], (*SETTLED, "farm")
+    land = np.array([*(_USE_OF_LAND[kind] for kind in kinds), "?"], object)[features.land_at(xy, kinds)]
     by_street = np.isfinite(KDTree(street_xy).query(xy, distance_upper_bound=unknown["street_within_m"])[0])
     home = ((land == "?") & by_street) | (area[open_] <= unknown["farm_above_m2"])
-    use[open_] = np.where(np.isin(land, ["", "?"]), np.where(home, "home", "farm"), land)
+    use[open_] = np.where((land == "") | (land == "?"), np.array(["farm", "home"], object)[home.astype(int)], land)
     return use, housed
 
 

@@ -6,7 +6,8 @@ import numpy as np
 import shapely
 
 from routerisk.arrays import Array
-from routerisk.files.osm import Tags
+from routerisk.files.osm import Tags, each_once
+from routerisk.files.shapes import Shapes
 
 _ONE_ESTATE_M = 50  # a street may run between two plots
 _KINDS = {
@@ -26,20 +27,25 @@ class Depots:
     area_m2: Array
 
 
-def find_depots(shapes: Array, tags: list[Tags]) -> Depots:
+def _kind_of(tags: Tags) -> str:
+    return next((kind for kind, pairs in _KINDS.items() if pairs & tags.items()), "")
+
+
+def find_depots(all_shapes: Shapes, tags: list[Tags]) -> Depots:
     """Neighbouring plots of a kind are one estate, which stands at its largest plot and has its name."""
     from scipy import sparse
     from scipy.sparse.csgraph import connected_components
 
-    kinds = np.array([next((kind for kind, pairs in _KINDS.items() if pairs & one.items()), "") for one in tags], str)
+    kinds = np.array(each_once(_kind_of, tags), object)
     found = np.flatnonzero(kinds != "")
-    found = found[np.argsort(-shapely.area(shapes[found]), kind="stable")]
-    first, second = shapely.STRtree(shapes[found]).query(shapes[found], "dwithin", _ONE_ESTATE_M)
+    found = found[np.argsort(-all_shapes.chosen(found).area, kind="stable")]
+    shapes = all_shapes[found]
+    first, second = shapely.STRtree(shapes).query(shapes, "dwithin", _ONE_ESTATE_M)
     alike = kinds[found[first]] == kinds[found[second]]
     pairs = sparse.csr_array((np.ones(alike.sum()), (first[alike], second[alike])), (len(found),) * 2)
     estate = connected_components(pairs, directed=False)[1]
-    area_m2 = np.bincount(estate, shapely.area(shapes[found]))
+    area_m2 = np.bincount(estate, shapely.area(shapes))
     order = np.argsort(-area_m2, kind="stable")
     largest = found[np.unique(estate, return_index=True)[1][order]]
-    xy = shapely.get_coordinates(shapely.point_on_surface(shapes[largest]))
+    xy = shapely.get_coordinates(shapely.point_on_surface(all_shapes[largest]))
     return Depots(kinds[largest].tolist(), [tags[i].get("name", "") for i in largest], xy, area_m2[order])

@@ -1,14 +1,17 @@
 """Sorts a map's tagged shapes into buildings, land and places."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 import shapely
 
-from routerisk.arrays import Array
+from routerisk.arrays import Array, group_indices
 from routerisk.exposure.people import polygons_only
 from routerisk.files.criteria import Section
-from routerisk.files.osm import Tags
+from routerisk.files.osm import Tags, each_once
+from routerisk.files.shapes import Shapes
+from routerisk.shelf import rest
 
 SETTLED = ("industrial", "commercial", "residential")  # where they overlap, the first counts
 LINE_HIGHWAYS = ("pedestrian",)
@@ -29,7 +32,7 @@ _OPEN_LAND = {
 }
 _BESIDE_M = 30  # land is often drawn up to the verge, and not across the road
 _SAME_PLACE_M = 30
-_POINTS_AT_ONCE = 50_000  # as each is an object of its own
+_TILE_M = 5000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,27 +48,28 @@ class Places:
 class Features:
     """Shapes in metres. A land kind is one of SETTLED, `farm` or `open`. A place's shape is a point or its grounds."""
 
-    buildings: Array
+    buildings: Shapes
     building_tags: list[Tags]
-    building_xy: Array
-    land: Array
+    land: Shapes
     land_kind: Array
-    pedestrian_streets: Array
+    pedestrian_streets: Shapes
     place_shapes: Array
     places: Places
 
     def land_at(self, xy: Array, kinds: tuple[str, ...], within_m: float = 0) -> Array:
         """For each point, the index in `kinds` of the first kind of land that it lies on or near; else -1."""
         found = np.full(len(xy), -1)
-        for index, kind in reversed(list(enumerate(kinds))):
-            if len(land := self.land[self.land_kind == kind]):
-                near = shapely.buffer(land, within_m, quad_segs=2) if within_m else land
-                tree = shapely.STRtree(near)
-                shapely.prepare(near)
-                for first in range(0, len(xy), _POINTS_AT_ONCE):
-                    point, shape = tree.query(shapely.points(own := xy[first : first + _POINTS_AT_ONCE]))
-                    found[first + point[shapely.intersects_xy(near[shape], *own[point].T)]] = index
-                shapely.destroy_prepared(near)
+        for _, chosen in group_indices(xy // _TILE_M):
+            own = xy[chosen]
+            near = self.land.boxes.meeting(np.append(own.min(axis=0) - within_m, own.max(axis=0) + within_m))
+            points = shapely.points(own)
+            for index, kind in reversed(list(enumerate(kinds))):
+                land = self.land[near[self.land_kind[near] == kind]]
+                land = shapely.buffer(land, within_m, quad_segs=2) if within_m else land
+                shapely.prepare(land)
+                point, shape = shapely.STRtree(land).query(points)
+                found[chosen[point[shapely.intersects_xy(land[shape], *own[point].T)]]] = index
+            rest()
         return found
 
     def surroundings(self, xy: Array, built_up: Section) -> tuple[Array, Array]:
@@ -73,7 +77,7 @@ class Features:
         from scipy.spatial import KDTree
 
         land = self.land_at(xy, ("residential", "industrial", "commercial"), _BESIDE_M)
-        nth, _ = KDTree(self.building_xy).query(
+        nth, _ = KDTree(self.buildings.centre).query(
             xy, k=[max(int(built_up["buildings"]), 1)], distance_upper_bound=built_up["within_m"], workers=-1
         )
         among_buildings = np.isfinite(nth[:, 0])
@@ -86,19 +90,18 @@ def shape_keys(population: Section) -> set[str]:
     return {"building", *_OPEN_LAND, *(tag.partition("=")[0] for tag in tags)}
 
 
-def sort_features(shapes: Array, tags: list[Tags], population: Section) -> Features:
-    is_area = shapely.get_dimensions(shapes) == 2
+def sort_features(shapes: Shapes, tags: list[Tags], population: Section) -> Features:
+    is_area = shapes.dimension == 2
     building = is_area & np.array([one.get("building", "no") != "no" for one in tags], bool)
-    land_kind = np.array([_land_kind(one) for one in tags], str)
+    land_kind = np.array(each_once(_land_kind, tags), object)
     land = is_area & ~building & (land_kind != "")
     place_shapes, places = _places(shapes, tags, population["places"]["kinds"])
     return Features(
-        buildings=shapes[building],
-        building_tags=[tags[index] for index in np.flatnonzero(building)],
-        building_xy=shapely.get_coordinates(shapely.centroid(shapes[building])),
-        land=polygons_only(shapes[land]),
+        buildings=shapes.chosen(building),
+        building_tags=list(compress(tags, building)),
+        land=shapes.chosen(land).redrawn(polygons_only),
         land_kind=land_kind[land],
-        pedestrian_streets=shapes[shapely.get_dimensions(shapes) == 1],
+        pedestrian_streets=shapes.chosen(shapes.dimension == 1),
         place_shapes=place_shapes,
         places=places,
     )
@@ -109,13 +112,17 @@ def _land_kind(tags: Tags) -> str:
     return _LAND.get(tags.get("landuse", ""), "open" if is_open else "")
 
 
-def _places(shapes: Array, tags: list[Tags], kinds: Section) -> tuple[Array, Places]:
+def _places(shapes: Shapes, tags: list[Tags], kinds: Section) -> tuple[Array, Places]:
     """One place for each school: a smaller shape of its kind on its grounds, or just beside, is a part of it."""
     kind_of = {tuple(tag.split("=", 1)): kind for kind, table in kinds.items() for tag in table["tags"]}
-    matched = [(index, kind_of.keys() & one.items()) for index, one in enumerate(tags)]
-    found = [(i, min((kind_of[pair] for pair in pairs), key=list(kinds).index)) for i, pairs in matched if pairs]
-    found.sort(key=lambda pair: -shapes[pair[0]].area)
-    candidates = shapes[[index for index, _ in found]]
+    matched = each_once(
+        lambda one: min((kind_of[pair] for pair in kind_of.keys() & one.items()), key=list(kinds).index, default=""),
+        tags,
+    )
+    listed = np.flatnonzero([*map(bool, matched)])
+    candidates = shapes[listed]
+    largest_first = np.argsort(-shapely.area(candidates), kind="stable")
+    found, candidates = [(index, matched[index]) for index in listed[largest_first]], candidates[largest_first]
     names = [tags[index].get("name", "") for index, _ in found]
     centres = shapely.point_on_surface(candidates)
     kept = np.ones(len(found), bool)

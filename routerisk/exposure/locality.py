@@ -9,7 +9,8 @@ import shapely
 
 from routerisk.arrays import Array
 from routerisk.exposure.people import People
-from routerisk.exposure.raster import Outlines
+from routerisk.exposure.raster import Located, Outlines
+from routerisk.shelf import shelved
 
 _RING_FIELDS = ("xy", "bounds", "area", "centre", "density", "at_place")
 
@@ -34,7 +35,7 @@ class Locality:
     def of(cls, people: People, known_area: shapely.Geometry, place_shapes: Sequence[shapely.Geometry]) -> "Locality":
         *rings, layers = Outlines.of(people.shapes, np.column_stack([people.counts, people.at_place]))
         density = np.ascontiguousarray(layers[:, :-1])
-        return cls(*rings, density, layers[:, -1] > 0, _packed([known_area, *place_shapes]))  # type: ignore[call-arg]
+        return shelved(cls(*rings, density, layers[:, -1] > 0, _packed([known_area, *place_shapes])))  # type: ignore[call-arg]
 
     def joined(self, other: "Locality") -> "Locality":
         return replace(
@@ -50,10 +51,14 @@ class Locality:
         return Outlines(*(np.require(getattr(self, name), requirements="W") for name in Outlines._fields))
 
     @cached_property
-    def present(self) -> Outlines:
+    def located(self) -> Located:
+        return Located(self.outlines)
+
+    def present(self, box: Array) -> Outlines:
         """With the layers: everybody by day and by night, and then those who are at no place."""
-        both = self.density[:, :2] + self.density[:, 2:]
-        return self.outlines._replace(density=np.hstack([both, both * ~self.at_place[:, None]]))
+        own = self.outlines.chosen(chosen := self.located.boxes.meeting(box))
+        both = own.density[:, :2] + own.density[:, 2:]
+        return own._replace(density=np.hstack([both, both * ~self.at_place[chosen, None]]))
 
     @cached_property
     def _shapes(self) -> Array:

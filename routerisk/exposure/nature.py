@@ -1,7 +1,8 @@
 """What a spill, a fire or a cloud can harm: from the map, and from the user's own layer."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 import contourpy
@@ -11,12 +12,14 @@ import shapely
 from routerisk.arrays import Array
 from routerisk.errors import InputError, did_you_mean
 from routerisk.exposure.people import attribute_numbers, polygons_only
-from routerisk.exposure.raster import Outlines, filled_contours
+from routerisk.exposure.raster import Located, Outlines, filled_contours
 from routerisk.files.criteria import Section, entries
 from routerisk.files.gis import read_layer
-from routerisk.files.osm import OsmMap
+from routerisk.files.osm import OsmMap, Tags, each_once
 from routerisk.files.projection import Projection
+from routerisk.files.shapes import Shapes
 from routerisk.files.table import column_key
+from routerisk.shelf import shelved
 
 LAND, WATER, GROUNDWATER, PROTECTED = range(4)
 """The layers of a grid: sensitivity on land, the share that is water, and two parts of the first."""
@@ -30,23 +33,22 @@ _THIN = 0.02  # a share of the map
 class Receptors:
     """Polygons in metres. A kind is one of nature.toml's, or `own` for a user's with only a sensitivity."""
 
-    shapes: Array
+    shapes: Shapes
     kind: Array
     sensitivity: Array
 
     @classmethod
-    def of(cls, shapes: Array, kind: Array, sensitivity: Array) -> "Receptors":
-        shapes = polygons_only(shapes)
-        kept = shapely.area(shapes) > 0
-        return cls(shapes[kept], kind[kept], sensitivity[kept])
+    def of(cls, blocks: Iterable[Array], kind: Array, sensitivity: Array) -> "Receptors":
+        shapes = Shapes.of(map(polygons_only, blocks))
+        kept = shapes.area > 0
+        return shelved(cls(shapes.chosen(kept), kind[kept], sensitivity[kept]))
 
     def joined(self, other: "Receptors") -> "Receptors":
-        return Receptors(
-            *(np.concatenate([getattr(self, name), getattr(other, name)]) for name in self.__dataclass_fields__)
-        )
+        kind, sensitivity = np.append(self.kind, other.kind), np.append(self.sensitivity, other.sensitivity)
+        return Receptors(Shapes.joined([self.shapes, other.shapes]), kind, sensitivity)
 
     @cached_property
-    def outlines(self) -> Outlines:
+    def located(self) -> Located:
         water, weight = self.kind == "water", self.sensitivity
         layers = [
             weight * ~water,
@@ -54,24 +56,28 @@ class Receptors:
             weight * (self.kind == "water-protection"),
             weight * np.isin(self.kind, _DESIGNATIONS),
         ]
-        return Outlines.of(self.shapes, np.column_stack(layers) * shapely.area(self.shapes)[:, None])
+        return Located(Outlines.of(self.shapes, np.column_stack(layers) * self.shapes.area[:, None]))
 
 
 def _pairs(kind: Section) -> set[tuple[str, ...]]:
     return {tuple(tag.split("=", 1)) for tag in kind["tags"]}
 
 
+def _has_any(pairs: set[tuple[str, ...]], tags: Tags) -> bool:
+    return not pairs.isdisjoint(tags.items())
+
+
 def gaps_in(receptors: Receptors, osm: OsmMap, extent: shapely.Polygon, nature: Section) -> list[str]:
     """Warnings that nature may be missing."""
     wanted = {pair for kind in entries(nature["receptors"]).values() for pair in _pairs(kind)}
-    lost = [tags.get("name", f"relation/{number}") for number, tags in osm.unclosed.items() if wanted & {*tags.items()}]
+    lost = [tags.get("name", f"relation/{number}") for number, tags in osm.unclosed.items() if _has_any(wanted, tags)]
     warnings = []
     if lost:
         warnings.append(
             f"The extract cuts some outlines of nature ({len(lost)}, such as {lost[0]}), so harm within them is not "
             "counted. Use an extract with whole relations, or give --receptors."
         )
-    if "water" not in receptors.kind or shapely.area(receptors.shapes).sum() < _THIN * extent.area:
+    if "water" not in receptors.kind or receptors.shapes.area.sum() < _THIN * extent.area:
         warnings.append(
             "The map shows little nature, or no water. What is not mapped counts no harm: give --receptors."
         )
@@ -83,16 +89,15 @@ def receptor_keys(nature: Section) -> set[str]:
 
 
 def map_receptors(
-    osm: OsmMap, shapes: Array, projection: Projection, extent: shapely.Polygon, nature: Section
+    osm: OsmMap, shapes: Shapes, projection: Projection, extent: shapely.Polygon, nature: Section
 ) -> Receptors:
     """`shapes` are the map's, in metres. A reserve or a river that is mapped twice counts once."""
-    kinds, is_area, found = entries(nature["receptors"]), shapely.get_dimensions(shapes) == 2, {}
+    kinds, is_area, found = entries(nature["receptors"]), shapes.dimension == 2, {}
     for kind, table in kinds.items():
-        wanted = _pairs(table)
-        own = polygons_only(
-            shapes[is_area & np.array([not wanted.isdisjoint(tags.items()) for tags in osm.shape_tags], bool)]
+        own = shapes.chosen(is_area & np.array(each_once(partial(_has_any, _pairs(table)), osm.shape_tags), bool))
+        found[kind] = (
+            Shapes.of([shapely.get_parts(shapely.union_all(polygons_only(own[:])))]) if kind in _DESIGNATIONS else own
         )
-        found[kind] = shapely.get_parts(shapely.union_all(own)) if kind in _DESIGNATIONS else own
     widths = nature["water"]["width_m"]
     courses = osm.ways.where(lambda tags: tags.get("waterway") in widths and tags.get("tunnel", "no") == "no")
     lines, way = courses.lines()
@@ -102,12 +107,11 @@ def map_receptors(
     )
     banks = shapely.buffer(projection.shapes_to_metres(lines), half_m, quad_segs=1, cap_style="flat")
     coast = projection.shapes_to_metres(osm.ways.where(lambda tags: tags.get("natural") == "coastline").lines()[0])
-    inland = shapely.get_parts(shapely.disjoint_subset_union_all([*found["water"], *banks]))
-    found["water"] = np.append(inland, _sea(coast, extent, nature["water"]["offshore_m"]) if len(coast) else [])
+    inland = shapely.get_parts(shapely.disjoint_subset_union_all([*polygons_only(found["water"][:]), *banks]))
+    found["water"] = Shapes.of([inland, _sea(coast, extent, nature["water"]["offshore_m"]) if len(coast) else coast])
     names = np.repeat(list(found), [len(own) for own in found.values()])
-    return Receptors.of(
-        np.concatenate(list(found.values())), names, np.array([kinds[one]["sensitivity"] for one in names])
-    )
+    blocks = (block for own in found.values() for block in own.blocks())
+    return Receptors.of(blocks, names, np.array([kinds[one]["sensitivity"] for one in names]))
 
 
 def _sea(coast: Array, extent: shapely.Polygon, offshore_m: float) -> Array:
@@ -172,4 +176,4 @@ def read_receptors(path: Path, projection: Projection, nature: Section) -> Recep
             sensitivity[index] = kinds[name]["sensitivity"]
         elif name == "water":
             raise InputError(f"{where}: all water has nature.toml's sensitivity. To add to it, leave out the kind.")
-    return Receptors.of(shapes, np.array(names), sensitivity)
+    return Receptors.of([shapes], np.array(names), sensitivity)

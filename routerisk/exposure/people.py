@@ -11,6 +11,8 @@ from routerisk.arrays import Array
 from routerisk.errors import InputError
 from routerisk.files.criteria import Section
 from routerisk.files.gis import Layer
+from routerisk.files.shapes import Shapes
+from routerisk.shelf import shelved
 
 COUNTS = ("indoor_day", "indoor_night", "outdoor_day", "outdoor_night")
 
@@ -20,14 +22,20 @@ class People:
     """`counts` has the four COUNTS of each shape. `basis` says where they come from, and `at_place` marks those at
     vulnerable and crowd places."""
 
-    shapes: Array
+    shapes: Shapes
     counts: Array
     basis: Array
     at_place: Array
 
     @classmethod
     def present(
-        cls, shapes: Array, day: Array, night: Array, basis: str, presence: Section, at_place: Array | bool = False
+        cls,
+        shapes: Shapes | Array,
+        day: Array,
+        night: Array,
+        basis: str,
+        presence: Section,
+        at_place: Array | bool = False,
     ) -> "People":
         """From the numbers present, shared between indoors and outdoors."""
         indoors = np.array([presence["indoor_day"], presence["indoor_night"]])
@@ -35,13 +43,16 @@ class People:
         return cls.counted(shapes, np.hstack([both * indoors, both * (1 - indoors)]), basis, at_place)
 
     @classmethod
-    def counted(cls, shapes: Array, counts: Array, basis: str, at_place: Array | bool = False) -> "People":
-        keep = (counts.sum(axis=1) > 0) & (shapely.area(shapes) > 0)
-        return cls(shapes[keep], counts[keep], np.full(keep.sum(), basis), np.broadcast_to(at_place, keep.shape)[keep])
+    def counted(cls, shapes: Shapes | Array, counts: Array, basis: str, at_place: Array | bool = False) -> "People":
+        shapes = shapes if isinstance(shapes, Shapes) else Shapes.of([shapes])
+        keep = (counts.sum(axis=1) > 0) & (shapes.area > 0)
+        at_place = np.broadcast_to(at_place, keep.shape)[keep]
+        return shelved(cls(shapes.chosen(keep), counts[keep], np.full(keep.sum(), basis), at_place))
 
     @classmethod
     def joined(cls, parts: Sequence["People"]) -> "People":
-        return cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in cls.__dataclass_fields__))
+        columns = (np.concatenate([getattr(part, name) for part in parts]) for name in ("counts", "basis", "at_place"))
+        return cls(Shapes.joined([part.shapes for part in parts]), *map(shelved, columns))
 
     @property
     def by_period(self) -> Array:

@@ -7,10 +7,11 @@ import numpy as np
 import shapely
 
 from routerisk.arrays import Array, compiled, inlined, offsets, ranges
+from routerisk.files.shapes import Boxes, Shapes
+from routerisk.shelf import Pile, blocks_of, shelved
 
 LAYERS = 4
 """Counts on each polygon. A grid has two more layers: the total count times its x, and times its y, within the cell."""
-_SHAPES_AT_ONCE = 10_000  # as each is copied several times
 
 
 class Outlines(NamedTuple):
@@ -24,10 +25,21 @@ class Outlines(NamedTuple):
     density: Array
 
     @classmethod
-    def of(cls, shapes: Array, counts: Array) -> "Outlines":
-        cuts = range(_SHAPES_AT_ONCE, len(shapes), _SHAPES_AT_ONCE)
-        xy, first, *rest = zip(*map(cls._of_few, np.split(shapes, cuts), np.split(counts, cuts)), strict=True)
-        return cls(np.concatenate(xy), offsets(np.concatenate([*map(np.diff, first)])), *map(np.concatenate, rest))
+    def of(cls, shapes: Shapes | Array, counts: Array) -> "Outlines":
+        piles = [
+            Pile(float, [2]),
+            Pile(int),
+            Pile(float, [4]),
+            Pile(float),
+            Pile(float, [2]),
+            Pile(float, counts.shape[1:]),
+        ]
+        for block in blocks_of(len(shapes)):
+            few = cls._of_few(shapes[block], counts[block])
+            for pile, values in zip(piles, few._replace(first=np.diff(few.first)), strict=True):
+                pile.add(values)
+        xy, sizes, *rest = (pile.whole() for pile in piles)
+        return cls(xy, shelved(offsets(sizes)), *rest)
 
     @classmethod
     def _of_few(cls, shapes: Array, counts: Array) -> "Outlines":
@@ -40,12 +52,7 @@ class Outlines(NamedTuple):
         first = offsets(shapely.get_num_coordinates(rings))
         return cls(shapely.get_coordinates(rings), first, shapely.bounds(rings), area, centre, density)
 
-    def within(self, box: Array) -> "Outlines":
-        """The rings that may touch a box, which are all that a grid in it needs."""
-        chosen, (west, south, east, north) = np.arange(len(self.area), dtype=np.int32), box.tolist()
-        chosen = chosen[
-            : overlapping(self.bounds, chosen, len(chosen), west, south, east - west, north - south, chosen)
-        ]
+    def chosen(self, chosen: Array) -> "Outlines":
         starts, stops = self.first[chosen], self.first[chosen + 1]
         return Outlines(self.xy[ranges(starts, stops)[0]], offsets(stops - starts), *(one[chosen] for one in self[2:]))
 
@@ -63,6 +70,17 @@ class Outlines(NamedTuple):
         cells = np.empty((rows, columns + 1, LAYERS + 2))
         rasterise(self, chosen[:count], west, south, float(cell_m), columns, rows, cells)
         return _counts(cells)
+
+
+class Located:
+    """Outlines that are looked up by place."""
+
+    def __init__(self, outlines: Outlines) -> None:
+        self._outlines, self.boxes = outlines, Boxes(outlines.bounds)
+
+    def within(self, box: Array) -> Outlines:
+        """The rings that may touch a box, which are all that a grid in it needs."""
+        return self._outlines.chosen(self.boxes.meeting(box))
 
 
 def filled_contours(tracer: contourpy.ContourGenerator, level: float) -> Array:

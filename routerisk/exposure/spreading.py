@@ -7,16 +7,19 @@ from routerisk.arrays import Array
 from routerisk.exposure.census import Census
 from routerisk.exposure.people import People, polygons_only
 from routerisk.files.criteria import Section
+from routerisk.files.shapes import ShapePile, Shapes
+from routerisk.shelf import blocks_of
 
 ON_HOMES = "residents on mapped homes"
 _SLIVER_M2 = 1.0
+_Group = tuple[Shapes | Array, Array, str]
 
 
 def place_census(census: Census, homes: People | None, mapped: shapely.Polygon, population: Section) -> People:
     """`homes` is the map's own estimate, whose people by night are the weights. With none, cells stay even."""
     presence, counted = population["presence"], np.isnan(census.residents)
     shapes, residents = census.shapes[~counted], census.residents[~counted]
-    groups = [(shapes, residents, "residents")]
+    groups: list[_Group] = [(shapes, residents, "residents")]
     if homes is not None and len(homes.shapes) and len(shapes):
         groups = _spread(shapes, residents, homes, mapped, population["spreading"])
     return People.joined(
@@ -27,17 +30,11 @@ def place_census(census: Census, homes: People | None, mapped: shapely.Polygon, 
     )
 
 
-def _spread(
-    cells: Array, residents: Array, homes: People, mapped: shapely.Polygon, settings: Section
-) -> list[tuple[Array, Array, str]]:
-    area, night = shapely.area(cells), homes.by_period[:, 1]
+def _spread(cells: Array, residents: Array, homes: People, mapped: shapely.Polygon, settings: Section) -> list[_Group]:
+    area = shapely.area(cells)
     coarse = np.flatnonzero((area >= settings["coarse_from_m2"]) & (residents > 0))
-    lived_in = polygons_only(homes.shapes[night > 0])
-    density = night[night > 0] / shapely.area(lived_in).clip(min=_SLIVER_M2)
-    cell, home = shapely.STRtree(lived_in).query(cells[coarse], predicate="intersects")
+    pieces, cell, weight = _homes_by_cell(homes, cells[coarse])
     cell = coarse[cell]
-    pieces = _within(lived_in[home], cells[cell])
-    weight = density[home] * np.where(shapely.area(pieces) >= _SLIVER_M2, shapely.area(pieces), 0)
     expected = np.bincount(cell, weight, len(cells))
 
     # The map says nothing of the part of a cell that lies beyond it, so that part keeps its even share.
@@ -54,8 +51,25 @@ def _spread(
     ]
 
 
+def _homes_by_cell(homes: People, cells: Array) -> tuple[Shapes, Array, Array]:
+    """The pieces that the cells cut them into; and the cell of each, and its people by night."""
+    tree, night, pile, found = shapely.STRtree(cells), homes.by_period[:, 1], ShapePile(), []
+    for block in blocks_of(len(night)):
+        lived = block.start + np.flatnonzero(night[block] > 0)
+        shapes = polygons_only(homes.shapes[lived])
+        home, cell = tree.query(shapes)
+        pieces = _within(shapes[home], cells[cell])
+        kept = shapely.area(pieces) >= _SLIVER_M2
+        density = night[lived] / shapely.area(shapes).clip(min=_SLIVER_M2)
+        pile.add(shapely.to_wkb(pieces[kept]).tolist())
+        found.append((cell[kept], density[home[kept]] * shapely.area(pieces[kept])))
+    cell, people = map(np.concatenate, zip(*found, strict=True))
+    return pile.whole(), cell, people
+
+
 def _within(shapes: Array, cells: Array) -> Array:
     shapely.prepare(cells)
     pieces, cut = shapes.copy(), ~shapely.contains(cells, shapes)
+    pieces[cut], cut = shapely.Polygon(), cut & shapely.intersects(cells, shapes)
     pieces[cut] = polygons_only(shapely.intersection(shapes[cut], cells[cut]))
     return pieces

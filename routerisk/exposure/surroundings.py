@@ -1,17 +1,18 @@
 """What lies beside each segment: people in the strip along it, vulnerable places, and the edge of the data."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 import shapely
 
-from routerisk.arrays import Array, compiled, offsets
+from routerisk.arrays import Array, compiled
 from routerisk.crew import Crew, Task
 from routerisk.exposure.locality import Locality
 from routerisk.exposure.raster import LAYERS, Outlines
-from routerisk.network.tiles import TilePoints, Tiles
+from routerisk.network.tiles import Ragged, TilePoints, Tiles
+from routerisk.shelf import zeros
 
 _CELL_M, _BEYOND_M = 10.0, 40.0
 _LINES_PER_POINT = 3
@@ -34,37 +35,24 @@ class Surroundings:
         return np.where(np.diff(self.first_place) > 0, nearest, np.inf)
 
 
-def survey(
-    tiles: Tiles, lines: Callable[[Array], Array], reach_m: Sequence[float], locality: Locality, crew: Crew
-) -> Surroundings:
-    """`lines` gives the shapes of some segments."""
-    count, margin_m, places = (
-        sum(map(len, tiles.chosen)),
-        max(reach_m) + _BEYOND_M,
-        shapely.STRtree(locality.place_shapes),
-    )
+def survey(tiles: Tiles, reach_m: Sequence[float], locality: Locality, crew: Crew) -> Surroundings:
+    count, margin_m = sum(map(len, tiles.chosen)), max(reach_m) + _BEYOND_M
+    places = shapely.STRtree(locality.place_shapes)
 
     def task(chosen: Array, points: TilePoints) -> Task:
-        own = lines(chosen)
+        own = tiles.lines(chosen)
         near = np.sort(places.query(shapely.box(*(shapely.total_bounds(own) + margin_m * np.array([-1, -1, 1, 1])))))
-        people = locality.present.within(points.box(margin_m + 2 * _CELL_M))
+        people = locality.present(points.box(margin_m + 2 * _CELL_M))
         return partial(_beside, points, own, reach_m, people, near, locality.place_shapes[near], locality.known_area)
 
-    per_km, edge_m = np.zeros((LAYERS, len(reach_m), count), np.float32), np.zeros(count, np.float32)
-    tasks, pairs = (task(chosen, points) for chosen, (_, points) in zip(tiles.chosen, tiles, strict=True)), []
-    for chosen, result in zip(tiles.chosen, crew.do(tasks), strict=True):
-        per_km[..., chosen], edge_m[chosen], segment, place, distance = result
-        pairs.append((chosen[segment].astype(np.int32), place, distance))
-    segment, place, distance = map(np.concatenate, zip(*pairs, strict=True))
-    nearest_first = np.lexsort((place, distance, segment))
-    return Surroundings(
-        people_per_km=per_km[:2].swapaxes(0, 1).copy(),
-        ordinary_people_per_km=per_km[2:].max(axis=0),
-        first_place=offsets(np.bincount(segment, minlength=count)),
-        place=place[nearest_first],
-        place_distance_m=distance[nearest_first],
-        edge_distance_m=edge_m,
-    )
+    everybody, ordinary = zeros((len(reach_m), 2, count), np.float32), zeros((len(reach_m), count), np.float32)
+    edge_m, pairs = zeros([count], np.float32), Ragged(1, count, np.int32, np.float32)
+    for chosen, result in zip(tiles.chosen, crew.do(map(task, tiles.chosen, tiles)), strict=True):
+        per_km, edge_m[chosen], *own = result
+        everybody[..., chosen], ordinary[:, chosen] = per_km[:2].swapaxes(0, 1), per_km[2:].max(axis=0)
+        pairs.add(chosen, *own)
+    first_place, place, distance_m = pairs.joined()
+    return Surroundings(everybody, ordinary, first_place, place, distance_m, edge_m)
 
 
 def _beside(
@@ -76,7 +64,7 @@ def _beside(
     place_shapes: Array,
     known_area: shapely.Geometry,
 ) -> list[Array]:
-    """By segment, its people per km and its distance from the edge; and each pair of a segment and a place in reach."""
+    """By segment, its people per km, its distance from the edge and its number of places; and those places."""
     (grid, corner), order = people.grid_over(points.box(max(reach_m) + _BEYOND_M), _CELL_M), np.argsort(reach_m)
     rows = np.column_stack([points.xy - corner, points.heading, points.length_m])
     strips = _people_in_strips(grid, rows, np.array(reach_m, float)[order])[:, np.argsort(order)]
@@ -85,7 +73,8 @@ def _beside(
     own_area = shapely.from_wkb(known_area.wkb)  # a prepared shape may not be shared between threads
     shapely.prepare(own_area)
     edge_m = shapely.distance(own_area.boundary, lines) * shapely.intersects(own_area, lines)
-    return [points.per_m(strips).T * 1000, edge_m, segment, places[place].astype(np.int32), distance]
+    sizes, order = np.bincount(segment, minlength=len(lines)), np.lexsort((place, distance, segment))
+    return [points.per_m(strips).T * 1000, edge_m, sizes, places[place[order]].astype(np.int32), distance[order]]
 
 
 @compiled

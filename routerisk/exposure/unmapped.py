@@ -1,17 +1,24 @@
 """People where buildings are not mapped: from land use, and failing that from residential streets."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache, partial
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from routerisk.arrays import Array, group_indices, on_all_cores
+from routerisk.arrays import Array, group_indices
+from routerisk.crew import Crew, Task
 from routerisk.exposure.features import SETTLED, Features
 from routerisk.exposure.people import People, polygons_only
 from routerisk.files.criteria import Section
+from routerisk.files.shapes import ShapePile, Shapes
 
 Square = tuple[int, int]
+SQUARES_ACROSS = 12  # a tile
+_KINDS = (*SETTLED, "street")
 _SLIVER = 0.25  # a square with less settled land than this share is also judged by its neighbours
 _TOLERANCE_M = 1.0
 
@@ -20,69 +27,118 @@ _TOLERANCE_M = 1.0
 class Roads:
     """Lines in metres. Houses line those that are `fronted`, and nobody lives on one that `takes_land`."""
 
-    lines: Array
+    lines: Shapes
     fronted: Array
     wide: Array
     takes_land: Array
 
 
-def people_on_land(features: Features, roads: Roads, population: Section) -> People:
+class _Tile(NamedTuple):
+    """What lies on a tile and on the squares round it. `built` is the area under buildings."""
+
+    corner: Square
+    across: int
+    built: dict[Square, float]
+    land: Array
+    land_kind: Array
+    streets: Array
+    roads: Array
+    clearance_m: Array
+
+
+def people_on_land(features: Features, roads: Roads, population: Section, crew: Crew) -> People:
     """Square by square, make up for the buildings that the settled land should have and the map lacks."""
-    settings, land = population["unmapped"], population["land"]
-    size = settings["square_m"]
-    built = {
-        (int(x), int(y)): float(shapely.area(features.buildings[index]).sum())
-        for (x, y), index in group_indices(features.building_xy // size)
-    }
-    survey = _Survey(features, roads, population)
-    complete = {square for square, m2 in built.items() if m2 >= settings["full_cover"] * size**2}
-    squares = [square for square in survey.squares() if square not in complete]
-    settled = dict(zip(squares, on_all_cores(survey.settled, squares), strict=True))
-    area = {square: sum(shape.area for shape in by_kind.values()) for square, by_kind in settled.items()}
-
-    def missing_share(square: Square) -> float:
-        cover = built.get(square, 0) / area[square]
-        if area[square] < _SLIVER * size**2:
-            near = [(square[0] + dx, square[1] + dy) for dx, dy in product((-1, 0, 1), repeat=2)]
-            land_near = sum(size**2 if other in complete else area.get(other, 0) for other in near)
-            cover = max(cover, sum(built.get(other, 0) for other in near) / land_near)
-        return float(1 - cover / settings["full_cover"])
-
-    short = {square: share for square in squares if area[square] > 0 and (share := missing_share(square)) > 0}
-    cleared = on_all_cores(lambda square: survey.off_the_roads(square, settled[square]), short)
-    rows = [
-        (shape, kind, settled[square][kind].area / 1e4 * land[kind]["per_ha"] * short[square])
-        for square, by_kind in zip(short, cleared, strict=True)
-        for kind, shape in by_kind.items()
-        if shape.area > settled[square][kind].area / 3  # else it is mostly road
-    ]
-    parts = []
-    for basis, kinds in (("land use", SETTLED), ("streets", ("street",))):
-        chosen = [row for row in rows if row[1] in kinds]
-        day, night = (np.array([n * land[kind][period] for _, kind, n in chosen], float) for period in ("day", "night"))
-        shapes = polygons_only(np.array([shape for shape, *_ in chosen], object))
-        parts.append(People.present(shapes, day, night, basis, population["presence"]))
+    pile, kinds, numbers = ShapePile(), [np.empty(0, int)], [np.empty(0)]
+    for packed, kind, number in crew.do(_tasks(features, roads, population)):
+        pile.add(shapely.to_wkb(shapely.get_parts(shapely.from_wkb(packed.tobytes()))).tolist())
+        kinds.append(kind)
+        numbers.append(number)
+    shapes, kind, number, parts = pile.whole(), np.concatenate(kinds), np.concatenate(numbers), []
+    day, night = (number * np.array([population["land"][one][key] for one in _KINDS])[kind] for key in ("day", "night"))
+    for basis, own in (("land use", kind < len(SETTLED)), ("streets", kind == len(SETTLED))):
+        parts.append(People.present(shapes.chosen(own), day[own], night[own], basis, population["presence"]))
     return People.joined(parts)
 
 
-class _Survey:
-    def __init__(self, features: Features, roads: Roads, population: Section) -> None:
-        self.size, self.depth = population["unmapped"]["square_m"], population["land"]["street_depth_m"]
-        clear = population["unmapped"]
-        self.land, self.land_kind = shapely.simplify(features.land, _TOLERANCE_M), features.land_kind
-        self.streets = shapely.simplify(
-            np.append(roads.lines[roads.fronted], features.pedestrian_streets), 5 * _TOLERANCE_M
+def _tasks(features: Features, roads: Roads, population: Section) -> Iterator[Task]:
+    settings, depth_m, buildings = population["unmapped"], population["land"]["street_depth_m"], features.buildings
+    size, clear_m = settings["square_m"], (settings["clear_of_motorway_m"], settings["clear_of_road_m"])
+    built = {
+        (int(x), int(y)): float(buildings.area[own].sum()) for (x, y), own in group_indices(buildings.centre // size)
+    }
+    is_settled = np.logical_or.reduce([features.land_kind == kind for kind in SETTLED])
+    lived = [features.land.bounds[is_settled], roads.lines.bounds[roads.fronted], features.pedestrian_streets.bounds]
+    for tile in _reached(np.vstack(lived), depth_m, size * SQUARES_ACROSS):
+        x, y = (SQUARES_ACROSS * one for one in tile)
+        margin_m = size + max(depth_m, *clear_m)
+        box = np.array([x, y, x + SQUARES_ACROSS, y + SQUARES_ACROSS]) * size + margin_m * np.array([-1, -1, 1, 1])
+        land, near = features.land.boxes.meeting(box), roads.lines.boxes.meeting(box)
+        lines, paved = roads.lines[near], roads.takes_land[near]
+        walks = features.pedestrian_streets[features.pedestrian_streets.boxes.meeting(box)]
+        squares = product(range(x - 1, x + SQUARES_ACROSS + 1), range(y - 1, y + SQUARES_ACROSS + 1))
+        own = _Tile(
+            (x, y),
+            SQUARES_ACROSS,
+            {square: built[square] for square in squares if square in built},
+            features.land[land],
+            features.land_kind[land].astype(str),
+            np.append(lines[roads.fronted[near]], walks),
+            lines[paved],
+            np.where(roads.wide[near[paved]], *clear_m),
         )
-        self.roads = shapely.simplify(roads.lines[roads.takes_land], _TOLERANCE_M)
-        self.clearance = np.where(roads.wide, clear["clear_of_motorway_m"], clear["clear_of_road_m"])[roads.takes_land]
+        yield partial(_people_on, own, settings, population["land"])
+
+
+def _reached(bounds: Array, margin_m: float, size_m: float) -> list[Square]:
+    """The squares of this size that lie within the margin of a box."""
+    spans = np.unique(((bounds + np.array([-1, -1, 1, 1]) * margin_m) // size_m).astype(int), axis=0).tolist()
+    return sorted({square for x0, y0, x1, y1 in spans for square in product(range(x0, x1 + 1), range(y0, y1 + 1))})
+
+
+def _people_on(tile: _Tile, settings: Section, land: Section) -> list[Array]:
+    """Shapes as one WKB collection; and the kind of each, and its number of people."""
+    size, built = settings["square_m"], tile.built
+    survey = _Survey(tile, size, land["street_depth_m"])
+    complete = {square for square, m2 in built.items() if m2 >= settings["full_cover"] * size**2}
+    squares = survey.squares()
+    settled = cache(lambda square: survey.settled(square) if square in squares else {})
+
+    def area(square: Square) -> float:
+        return float(size**2 if square in complete else sum(shape.area for shape in settled(square).values()))
+
+    def missing_share(square: Square) -> float:
+        cover = built.get(square, 0) / area(square)
+        if area(square) < _SLIVER * size**2:
+            near = [(square[0] + dx, square[1] + dy) for dx, dy in product((-1, 0, 1), repeat=2)]
+            cover = max(cover, sum(built.get(other, 0) for other in near) / sum(map(area, near)))
+        return float(1 - cover / settings["full_cover"])
+
+    own = product(
+        range(tile.corner[0], tile.corner[0] + tile.across), range(tile.corner[1], tile.corner[1] + tile.across)
+    )
+    rows = [
+        (shape, _KINDS.index(kind), settled(square)[kind].area / 1e4 * land[kind]["per_ha"] * share)
+        for square in own
+        if square not in complete and area(square) > 0 and (share := missing_share(square)) > 0
+        for kind, shape in survey.off_the_roads(square, settled(square)).items()
+        if shape.area > settled(square)[kind].area / 3  # else it is mostly road
+    ]
+    shapes, kinds, numbers = np.array(rows, object).reshape(-1, 3).T
+    packed = shapely.GeometryCollection([*polygons_only(shapes)]).wkb
+    return [np.frombuffer(packed, np.uint8), kinds.astype(int), numbers.astype(float)]
+
+
+class _Survey:
+    def __init__(self, tile: _Tile, size_m: float, depth_m: float) -> None:
+        self.size, self.depth, self.land_kind, self.clearance = size_m, depth_m, tile.land_kind, tile.clearance_m
+        self.land, self.roads = (shapely.simplify(shapes, _TOLERANCE_M) for shapes in (tile.land, tile.roads))
+        self.streets = shapely.simplify(tile.streets, 5 * _TOLERANCE_M)
         self.trees = [shapely.STRtree(shapes) for shapes in (self.land, self.streets, self.roads)]
 
-    def squares(self) -> list[Square]:
+    def squares(self) -> set[Square]:
         """Those that settled land or a street's frontage may reach."""
         shapes = np.concatenate([self.land[np.isin(self.land_kind, SETTLED)], self.streets])
-        spans = ((shapely.bounds(shapes) + np.array([-1, -1, 1, 1]) * self.depth) // self.size).astype(int)
-        spans = np.unique(spans, axis=0).tolist()
-        return sorted({square for x0, y0, x1, y1 in spans for square in product(range(x0, x1 + 1), range(y0, y1 + 1))})
+        return {*_reached(shapely.bounds(shapes), self.depth, self.size)}
 
     def _box(self, square: Square, margin_m: float = 0) -> shapely.Polygon:
         x, y = square[0] * self.size, square[1] * self.size
@@ -91,10 +147,10 @@ class _Survey:
     def settled(self, square: Square) -> dict[str, shapely.Geometry]:
         """The square's settled land by kind, with no overlaps, and without the parks, fields and water on it."""
         box = self._box(square)
-        index = self.trees[0].query(box)
+        index = np.sort(self.trees[0].query(box))
         land, kinds = polygons_only(shapely.intersection(self.land[index], box)), self.land_kind[index]
         by_kind = {kind: shapely.union_all(land[kinds == kind]) for kind in SETTLED if kind in kinds}
-        if len(streets := self.trees[1].query(self._box(square, self.depth))):
+        if len(streets := np.sort(self.trees[1].query(self._box(square, self.depth)))):
             frontage = shapely.buffer(shapely.multilinestrings(self.streets[streets]), self.depth, quad_segs=2)
             by_kind["street"] = shapely.intersection(frontage, box).buffer(0)
         taken = [shapely.union_all(land[~np.isin(kinds, SETTLED)])] if by_kind else []
@@ -107,7 +163,7 @@ class _Survey:
         return {kind: shape for kind, shape in result.items() if shape.area > 0}
 
     def off_the_roads(self, square: Square, by_kind: dict[str, shapely.Geometry]) -> dict[str, shapely.Geometry]:
-        index = self.trees[2].query(self._box(square, self.clearance.max(initial=0)))
+        index = np.sort(self.trees[2].query(self._box(square, self.clearance.max(initial=0))))
         for clearance in np.unique(self.clearance[index]):
             lines = shapely.multilinestrings(self.roads[index[self.clearance[index] == clearance]])
             paved = shapely.buffer(lines, clearance, quad_segs=1)

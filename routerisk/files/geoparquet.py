@@ -1,7 +1,9 @@
 """GeoParquet in WGS 84, to and from bytes."""
 
+import io
 import json
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -9,6 +11,19 @@ import pyarrow.parquet as pq
 import shapely
 
 from routerisk.arrays import Array
+from routerisk.shelf import Pile
+
+
+class _Sink(io.RawIOBase):
+    def __init__(self) -> None:
+        self.pile = Pile(np.uint8)
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, content: Any) -> int:
+        self.pile.add(np.frombuffer(content, np.uint8))
+        return len(content)
 
 
 def to_geoparquet(parts: Iterable[Mapping[str, Array]], credit: str) -> Array:
@@ -18,7 +33,7 @@ def to_geoparquet(parts: Iterable[Mapping[str, Array]], credit: str) -> Array:
         "primary_column": "geometry",
         "columns": {"geometry": {"encoding": "WKB", "geometry_types": []}},
     }
-    sink, writer, metadata = pa.BufferOutputStream(), None, {"geo": json.dumps(geo), "credit": credit}
+    sink, writer, metadata = _Sink(), None, {"geo": json.dumps(geo), "credit": credit}
     for part in parts:
         columns = {key: values for key, values in part.items() if key != "geometry"}
         table = pa.table(
@@ -31,7 +46,7 @@ def to_geoparquet(parts: Iterable[Mapping[str, Array]], credit: str) -> Array:
         writer.write_table(table)
     if writer:
         writer.close()
-    return np.frombuffer(sink.getvalue(), np.uint8)
+    return sink.pile.whole()
 
 
 def to_geojson(content: Array) -> str:

@@ -2,13 +2,14 @@
 
 import tempfile
 from array import array
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import compress
 from pathlib import Path
 from sys import intern
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import osmium
@@ -16,7 +17,9 @@ import shapely
 
 from routerisk.arrays import Array
 from routerisk.errors import InputError
+from routerisk.files.shapes import ShapePile, Shapes
 from routerisk.files.text import require_file
+from routerisk.shelf import AT_ONCE, Pile, shelved
 
 Tags = dict[str, str]
 CREDIT = "© OpenStreetMap contributors, ODbL"
@@ -24,6 +27,11 @@ _SUFFIXES = (".pbf", ".osm", ".osm.gz", ".osm.bz2", ".xml")
 _GENERATOR = "routerisk"
 _DRAFT_IDS = 1 << 48  # editors give new objects negative ids, which libosmium cannot index: they are moved up here
 _UNDEFINED = 2**31 - 1  # libosmium's coordinate for a node that the file lacks
+_IDLE = (  # tags that no model reads, and that would make each building's set of tags one of a kind
+    *("addr:", "ref:", "name:", "source", "contact:", "roof:", "tiger:", "gnis:", "check_date", "survey:"),
+    *("wiki", "website", "phone", "email", "note", "fixme", "description"),
+)
+_Reading = TypeVar("_Reading")
 
 
 @dataclass(frozen=True)
@@ -67,7 +75,12 @@ class Ways:
     def chosen(self, kept: list[bool]) -> "Ways":
         rows = np.repeat(np.array(kept, bool), self.sizes)
         ids, tags = list(compress(self.ids, kept)), list(compress(self.tags, kept))
-        return Ways(ids, tags, self.sizes[np.array(kept, bool)], self.node_ids[rows], self.lonlat[rows])
+        return shelved(Ways(ids, tags, self.sizes[np.array(kept, bool)], self.node_ids[rows], self.lonlat[rows]))
+
+    def with_gaps(self) -> "Ways":
+        """Those that lack a node."""
+        lacking = np.searchsorted(np.cumsum(self.sizes), np.flatnonzero(np.isnan(self.lonlat[:, 0])), side="right")
+        return self.chosen(np.isin(np.arange(len(self)), lacking).tolist())
 
     def lines(self) -> tuple[Array, Array]:
         """In degrees, and cut where a node is missing; and the way of each."""
@@ -80,17 +93,25 @@ class Ways:
 
 @dataclass(frozen=True, eq=False)
 class OsmMap:
+    """Objects with equal tags share one dict."""
+
     box: tuple[float, float, float, float] | None
     ways: Ways
     node_tags: dict[int, Tags]
     restrictions: list[Restriction]
-    shapes: Array
+    shapes: Shapes
     shape_tags: list[Tags]
     unclosed: dict[int, Tags]  # by relation: areas that cannot be drawn, as the file lacks a part of their outline
     box_is_exact: bool = False  # as that of our own download is
 
     def nodes_with(self, key: str, *values: str) -> list[int]:
         return [node for node, tags in self.node_tags.items() if tags.get(key) in values]
+
+
+def each_once(read: Callable[[Tags], _Reading], tag_sets: Iterable[Tags]) -> list[_Reading]:
+    """Those that share their tags share the reading."""
+    known: dict[int, _Reading] = {}
+    return [known[key] if (key := id(tags)) in known else known.setdefault(key, read(tags)) for tags in tag_sets]
 
 
 def read_osm(path: Path, wanted: Wanted) -> OsmMap:
@@ -137,9 +158,50 @@ def _original(id_: int) -> int:
     return _DRAFT_IDS - id_ if id_ > _DRAFT_IDS else id_
 
 
+class _Harvest:
+    """What is read, which is moved to piles a few objects at a time."""
+
+    def __init__(self, wanted: Wanted) -> None:
+        self._tag_sets = dict[tuple[str, ...], Tags]()
+        self._is_read = cache(lambda key: key in wanted.shape_keys or not key.startswith(_IDLE))
+        self._ids, self._way_tags, self._sizes, self._shape_tags = list[int](), list[Tags](), array("q"), list[Tags]()
+        self._nodes, self._wkb = array("q"), list[bytes]()
+        self._node_ids, self._lonlat, self._shapes = Pile(np.int64), Pile(float, [2]), ShapePile()
+
+    def tags(self, item: Any) -> Tags:
+        kept = {key: value for key, value in _tags(item.tags).items() if self._is_read(key)}
+        return self._tag_sets.setdefault((*kept, *kept.values()), kept)
+
+    def add_way(self, way: Any, tags: Tags) -> None:
+        self._ids.append(_original(way.id))
+        self._way_tags.append(tags)
+        self._sizes.append(len(way.nodes))
+        for node in way.nodes:
+            self._nodes.extend((node.ref, node.location.x, node.location.y))
+        if len(self._ids) % AT_ONCE == 0:
+            self._pile_up()
+
+    def add_shape(self, wkb_hex: str, tags: Tags) -> None:
+        self._wkb.append(bytes.fromhex(wkb_hex))
+        self._shape_tags.append(tags)
+        if len(self._wkb) == AT_ONCE:
+            self._pile_up()
+
+    def _pile_up(self) -> None:
+        table = np.array(self._nodes, np.int64).reshape(-1, 3)
+        self._node_ids.add(np.where(table[:, 0] > _DRAFT_IDS, _DRAFT_IDS - table[:, 0], table[:, 0]))
+        self._lonlat.add(np.where(table[:, 1:] == _UNDEFINED, np.nan, table[:, 1:] / 1e7))
+        self._shapes.add(self._wkb)
+        del self._nodes[:], self._wkb[:]
+
+    def whole(self) -> tuple[Ways, Shapes, list[Tags]]:
+        self._pile_up()
+        ways = Ways(self._ids, self._way_tags, np.array(self._sizes, int), self._node_ids.whole(), self._lonlat.whole())
+        return ways, self._shapes.whole(), self._shape_tags
+
+
 def _read(file: osmium.io.File, wanted: Wanted) -> OsmMap:
-    ids, way_tags, sizes, nodes = [], [], [], array("q")
-    node_tags, restrictions, shapes, outlined, closed = {}, [], [], {}, set()
+    harvest, node_tags, restrictions, outlined, closed = _Harvest(wanted), {}, [], {}, set()
     factory = osmium.geom.WKBFactory()
     plain_lines = (("highway", value) for value in wanted.line_highways)
     reader = osmium.FileProcessor(file).with_areas(osmium.filter.KeyFilter(*wanted.shape_keys))
@@ -153,16 +215,13 @@ def _read(file: osmium.io.File, wanted: Wanted) -> OsmMap:
         reader.with_filter(keep)
     item: Any
     for item in reader:
-        tags, kind = _tags(item.tags), item.type_str()
+        kind = item.type_str()
+        tags = _tags(item.tags) if kind == "r" else harvest.tags(item)
         if kind == "w" and tags.get("highway") in wanted.line_highways:
             with suppress(RuntimeError, osmium.InvalidLocationError):  # it has too few nodes, or lacks one
-                shapes.append((bytes.fromhex(factory.create_linestring(item)), tags))
+                harvest.add_shape(factory.create_linestring(item), tags)
         if kind == "w" and tags.get("area") != "yes" and tags.get("route") != "ferry":
-            ids.append(_original(item.id))
-            way_tags.append(tags)
-            sizes.append(len(item.nodes))
-            for node in item.nodes:
-                nodes.extend((node.ref, node.location.x, node.location.y))
+            harvest.add_way(item, tags)
         elif kind == "r" and tags["type"].startswith("restriction"):
             restrictions.append(_restriction(item, tags))
         elif kind == "r" and tags["type"] in ("multipolygon", "boundary") and tags.get("boundary") != "administrative":
@@ -171,17 +230,13 @@ def _read(file: osmium.io.File, wanted: Wanted) -> OsmMap:
             if any(key in wanted.node_keys for key in tags):
                 node_tags[_original(item.id)] = tags
             if any(key in wanted.shape_keys for key in tags):
-                shapes.append((bytes.fromhex(factory.create_point(item)), tags))
+                harvest.add_shape(factory.create_point(item), tags)
         elif kind == "a" and item.num_rings()[0] and tags.get("boundary") != "administrative":
-            shapes.append((bytes.fromhex(factory.create_multipolygon(item)), tags))
+            harvest.add_shape(factory.create_multipolygon(item), tags)
             closed |= set() if item.from_way() else {_original(item.orig_id())}
-    table = np.frombuffer(nodes, np.int64).reshape(-1, 3)
-    node_ids = np.where(table[:, 0] > _DRAFT_IDS, _DRAFT_IDS - table[:, 0], table[:, 0])
-    lonlat = np.where(table[:, 1:] == _UNDEFINED, np.nan, table[:, 1:] / 1e7)
-    drawn = shapely.from_wkb(np.array([wkb for wkb, _ in shapes], object))
-    ways = Ways(ids, way_tags, np.array(sizes, int), node_ids, lonlat)
+    ways, shapes, shape_tags = harvest.whole()
     unclosed = {relation: tags for relation, tags in outlined.items() if relation not in closed}
-    return OsmMap(None, ways, node_tags, restrictions, drawn, [tags for _, tags in shapes], unclosed)
+    return OsmMap(None, ways, node_tags, restrictions, shapes, shape_tags, unclosed)
 
 
 def _tags(tags: Any) -> Tags:

@@ -5,7 +5,7 @@ import numpy as np
 from routerisk.arrays import Array, run_starts
 from routerisk.network.links import Links
 from routerisk.network.segments import AccidentPoints
-from routerisk.network.turns import next_arcs
+from routerisk.network.turns import next_arcs_in_blocks
 
 _STRAIGHT_ON = 0.5
 
@@ -42,15 +42,15 @@ def components(links: Links, chosen: Array) -> Array:
 def through_roads(links: Links, chosen: Array) -> list[list[int]]:
     """The chosen links, as lists of arcs that each follow one road: straight on, and by name where it forks."""
     leaving = links.first_step / np.hypot(*links.first_step.T).clip(min=1e-9)[:, None]
-    a, b = next_arcs(links)
-    straightness, label = -(leaving[a ^ 1] * leaving[b]).sum(axis=1), links.way_label[links.way]
-    fit = straightness + (label[a >> 1] == label[b >> 1]) + (links.kind[a >> 1] == links.kind[b >> 1])
-    only_way_on = np.bincount(a, minlength=2 * len(links))[a] == 1
-    keep = np.flatnonzero(chosen[a >> 1] & chosen[b >> 1] & ((straightness > _STRAIGHT_ON) | only_way_on))
-    keep = keep[np.lexsort((-fit[keep], a[keep]))]
-    keep = keep[run_starts(a[keep])]
-    best = np.full(2 * len(links), -1)
-    best[a[keep]] = b[keep]
+    label, best = links.way_label[links.way], np.full(2 * len(links), -1)
+    for a, b in next_arcs_in_blocks(links):
+        straightness = -(leaving[a ^ 1] * leaving[b]).sum(axis=1)
+        fit = straightness + (label[a >> 1] == label[b >> 1]) + (links.kind[a >> 1] == links.kind[b >> 1])
+        _, own, ways_on = np.unique(a, return_inverse=True, return_counts=True)
+        keep = np.flatnonzero(chosen[a >> 1] & chosen[b >> 1] & ((straightness > _STRAIGHT_ON) | (ways_on[own] == 1)))
+        keep = keep[np.lexsort((-fit[keep], a[keep]))]
+        keep = keep[run_starts(a[keep])]
+        best[a[keep]] = b[keep]
     onward = np.where((best >= 0) & (best[best ^ 1] == np.arange(len(best)) ^ 1), best, -1).tolist()
 
     roads, left = [], chosen.tolist()

@@ -11,12 +11,14 @@ import numpy as np
 import shapely
 
 from routerisk.arrays import Array, by_squares, intern, offsets, ranges
-from routerisk.files.osm import Tags, Ways
+from routerisk.files.osm import Tags, Ways, each_once
 from routerisk.files.projection import Projection
+from routerisk.files.shapes import Shapes
 from routerisk.models.requests import CEMT_CLASSES, Mode
 from routerisk.network import rules
 from routerisk.network.conditions import DIMENSIONS
 from routerisk.network.polylines import Polylines, lonlat_at
+from routerisk.shelf import blocks_of, shelved
 
 HIGHWAYS = (
     *("motorway", "trunk", "primary", "secondary", "tertiary"),
@@ -114,13 +116,16 @@ class Links:
 
     @cached_property
     def lines(self) -> Array:
-        return self.draw()
+        return self._drawn(slice(0, len(self)))
 
-    def draw(self) -> Array:
-        """As `lines`, but not kept."""
-        return np.asarray(
-            shapely.from_ragged_array(shapely.GeometryType.LINESTRING, self.vertex_xy, (self.first_vertex,))
-        )
+    def packed(self) -> Shapes:
+        """As `lines`, in less memory."""
+        return Shapes.of(map(self._drawn, blocks_of(len(self))))
+
+    def _drawn(self, links: slice) -> Array:
+        first = self.first_vertex[links.start : links.stop + 1]
+        xy = self.vertex_xy[first[0] : first[-1]]
+        return np.asarray(shapely.from_ragged_array(shapely.GeometryType.LINESTRING, xy, (first - first[0],)))
 
     @cached_property
     def polylines(self) -> Polylines:
@@ -233,11 +238,12 @@ def cut_links(ways: Ways, reading: Reading, projection: Projection) -> Links | N
     steps[first_vertex[:-1]] = 1  # a gap, so that no place belongs to two links
     along = np.cumsum(steps)
     node_id, ends = np.unique(np.concatenate([ids[starts], ids[stops]]), return_inverse=True)
-    rule_sets = [{}, *reading.way_rules, *(node_rules.get(node, {}) for node in node_id.tolist())]
+    none: Tags = {}
+    rule_sets = [none, *reading.way_rules, *(node_rules.get(node, none) for node in node_id.tolist())]
     rule_tags, rule_index = _kept_once(rule_sets)
-    speed_tags, speed_index = _kept_once([rules.speed_tags(tags) for tags in ways.tags])
+    speed_tags, speed_index = _kept_once(each_once(rules.speed_tags, ways.tags))
     labels, label_index = intern((tags.get("name", ""), tags.get("ref", "")) for tags in ways.tags)
-    return Links(
+    links = Links(
         way=way[starts].astype(np.int32),
         tail=ends[: len(starts)].astype(np.int32),
         head=ends[len(starts) :].astype(np.int32),
@@ -261,6 +267,7 @@ def cut_links(ways: Ways, reading: Reading, projection: Projection) -> Links | N
         speed_tags=speed_tags,
         mode=reading.mode,
     )
+    return shelved(links)
 
 
 def _kept_once(tag_sets: list[Tags]) -> tuple[list[Tags], Array]:

@@ -10,6 +10,7 @@ from routerisk.errors import InputError
 from routerisk.files.gis import Layer
 from routerisk.files.osm import OsmMap, Tags, Ways
 from routerisk.files.projection import Projection
+from routerisk.files.shapes import Shapes
 from routerisk.files.table import Table
 from routerisk.models.inputs import NetworkSettings
 from routerisk.network import rules
@@ -46,7 +47,7 @@ class OwnRoads:
 
     @property
     def as_map(self) -> OsmMap:
-        return OsmMap(None, self.ways, self.node_tags, [], np.empty(0, object), [], {})
+        return OsmMap(None, self.ways, self.node_tags, [], Shapes.of([]), [], {})
 
 
 def roads_of_layer(layer: Layer, attributes: Attributes, settings: NetworkSettings) -> OwnRoads:

@@ -37,8 +37,8 @@ class Pipelines(Network):
         return sorted({str(self.bores[way]) for way in self.links.way})
 
 
-def read_pipelines(atlas: Atlas, table: Path | None, crossing: Sequence[Array]) -> Pipelines | None:
-    """`crossing` are the lines of the other modes."""
+def read_pipelines(atlas: Atlas, table: Path | None, crossing: Sequence[Links]) -> Pipelines | None:
+    """`crossing` are the other modes."""
     tables = atlas.criteria["pipeline"]
     mapped = atlas.osm.ways.where(lambda tags: tags.get("man_made") == "pipeline" and is_in_use(tags))
     pipes = read_pipes(mapped, table, tables)
@@ -64,9 +64,9 @@ def read_pipelines(atlas: Atlas, table: Path | None, crossing: Sequence[Array]) 
     bores = [_bore(*one, tables["default_size"]) for one in zip(pipes, ways.tags, in_town, strict=True)]
     turbines = atlas.shapes_where(lambda tags: tags.get("generator:source") == "wind")
     farmland = atlas.shapes_where(lambda tags: tags.get("landuse") in _FARMLAND)
-    crossed = near(spots, np.concatenate(crossing), zones["crossing_m"]) | _beside_another(
-        links, spots, points.link, zones
-    )
+    crossed = _beside_another(links, spots, points.link, zones)
+    for other in crossing:
+        crossed |= near(spots, other.packed(), zones["crossing_m"])
     segments, point_segment = cut_segments(
         links,
         points,

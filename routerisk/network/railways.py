@@ -67,7 +67,7 @@ def read_railways(atlas: Atlas) -> Network | None:
         ZONES,
         rate_class=2 * (speed <= rail["rates"]["slow_kph"]) + at_switch,
         land_use=atlas.land(points.xy)[0],
-        zone=near(shapely.points(points.xy), shapely.centroid(stations), layout["station_m"]),
+        zone=near(shapely.points(points.xy), shapely.points(stations.centre), layout["station_m"]),
         speed_limit_kph=speed,
         speed_is_mapped=mapped[points.link] > 0,
         flow_share=1 / _tracks(links, points, layout),

@@ -9,11 +9,13 @@ import shapely
 
 from routerisk.arrays import Array
 from routerisk.files.criteria import Criteria
-from routerisk.files.osm import OsmMap, Tags, Ways
+from routerisk.files.osm import OsmMap, Tags, Ways, each_once
 from routerisk.files.projection import Projection
+from routerisk.files.shapes import Shapes
 from routerisk.network.links import Links
 from routerisk.network.segments import AccidentPoints, Segments, spread_points
 from routerisk.network.turns import Turns
+from routerisk.shelf import Pile, blocks_of
 
 _GONE = ("disused", "abandoned", "proposed", "construction")
 _NAMED = 5
@@ -25,13 +27,13 @@ class Atlas:
 
     osm: OsmMap
     projection: Projection
-    shapes: Array
+    shapes: Shapes
     land: Callable[[Array], tuple[Array, Array]]
     criteria: Criteria
     warnings: list[str] = field(default_factory=list)
 
-    def shapes_where(self, test: Callable[[Tags], object]) -> Array:
-        return np.compress([bool(test(tags)) for tags in self.osm.shape_tags], self.shapes)
+    def shapes_where(self, test: Callable[[Tags], object]) -> Shapes:
+        return self.shapes.chosen(np.flatnonzero(each_once(lambda tags: bool(test(tags)), self.osm.shape_tags)))
 
     def lines(self, ways: Ways) -> tuple[Array, Array]:
         lines, way = ways.lines()
@@ -39,7 +41,13 @@ class Atlas:
 
     def accident_points(self, links: Links) -> AccidentPoints:
         spacing_m = max(self.criteria["roads"]["accident_points"]["spacing_m"], 1)
-        return spread_points(links, spacing_m, np.arange(len(links)), np.zeros(len(links)), links.length_m)[0]
+        piles = [Pile(np.int64), Pile(float), Pile(float), Pile(float, [2]), Pile(float, [2])]
+        for block in blocks_of(len(links)):
+            link = np.arange(block.start, block.stop)
+            points, _ = spread_points(links, spacing_m, link, np.zeros(len(link)), links.length_m[block])
+            for pile, values in zip(piles, vars(points).values(), strict=True):
+                pile.add(values)
+        return AccidentPoints(*(pile.whole() for pile in piles))
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +70,7 @@ class Network:
 
     def by_segment(self, read: Callable[[Tags], object]) -> Array:
         """A reading of each segment's way."""
-        return np.asarray(np.array([read(tags) for tags in self.way_tags])[self.links.way[self.segments.link]])
+        return np.asarray(np.array(each_once(read, self.way_tags))[self.links.way[self.segments.link]])
 
 
 def is_bridge(tags: Tags) -> bool:
@@ -78,8 +86,9 @@ def listed(ways: Ways) -> str:
     return named + (f" and {len(ways) - _NAMED} more" if len(ways) > _NAMED else "")
 
 
-def near(shapes: Array, others: Array, distance_m: float) -> Array:
+def near(shapes: Array, others: Shapes | Array, distance_m: float) -> Array:
     """By shape: whether any of the others lies within the distance."""
-    found = np.zeros(len(shapes), bool)
-    found[shapely.STRtree(shapes).query(others, predicate="dwithin", distance=distance_m)[1]] = True
+    found, tree = np.zeros(len(shapes), bool), shapely.STRtree(shapes)
+    for block in blocks_of(len(others)):
+        found[tree.query(others[block], predicate="dwithin", distance=distance_m)[1]] = True
     return found

@@ -5,13 +5,14 @@ from scipy.spatial import KDTree
 
 from routerisk.arrays import Array, intern
 from routerisk.files.criteria import Section, entries
-from routerisk.files.osm import OsmMap, Ways
+from routerisk.files.osm import OsmMap, Ways, each_once
 from routerisk.network import rules
 from routerisk.network.layout import within
 from routerisk.network.links import HIGHWAYS, Links, Reading, cut_links
 from routerisk.network.reading import Atlas, Network
 from routerisk.network.segments import LAND_USES, ROAD_CLASSES, AccidentPoints, cut_segments, mapped_limits
 from routerisk.network.turns import build_turns
+from routerisk.shelf import shelved
 
 ZONES = ("", "ramps", "controlled junction", "uncontrolled junction")
 NO_JUNCTION, RAMPS, CONTROLLED, UNCONTROLLED = range(4)
@@ -28,7 +29,7 @@ def read_roads(atlas: Atlas, ways: Ways, joins_others: bool = False) -> Network 
     reading = Reading(
         "road",
         [tags["highway"] for tags in ways.tags],
-        [rules.rule_tags(tags) for tags in ways.tags],
+        each_once(rules.rule_tags, ways.tags),
         {node: kept for node, tags in osm.node_tags.items() if (kept := rules.rule_tags(tags, node=True))},
         [*osm.nodes_with("railway", "level_crossing"), *(node for one in osm.restrictions for node in one.via_nodes)],
     )
@@ -56,6 +57,7 @@ def read_roads(atlas: Atlas, ways: Ways, joins_others: bool = False) -> Network 
         speed_is_mapped=mapped > 0,
         flow_share=np.where(_divided(links, points, roads), 0.5, 1.0)[points.link],
     )
+    segments, point_segment = shelved(segments), shelved(point_segment)
     turns, broken = build_turns(links, osm.restrictions)
     if broken:
         atlas.warnings.append(
@@ -68,7 +70,9 @@ def read_roads(atlas: Atlas, ways: Ways, joins_others: bool = False) -> Network 
 def _among_streets(links: Links, points: AccidentPoints, street: Array, built_up: Section) -> Array:
     """By point. A close net of residential streets marks a town even where nothing else is mapped."""
     count = max(int(built_up["streets_m"] / points.length_m.mean()), 1)
-    nth, _ = KDTree(points.xy[street]).query(points.xy, [count], distance_upper_bound=built_up["streets_within_m"])
+    nth, _ = KDTree(points.xy[street]).query(
+        points.xy, [count], distance_upper_bound=built_up["streets_within_m"], workers=-1
+    )
     return np.asarray(np.isfinite(nth[:, 0]) & ~links.is_kind("trunk", "trunk_link")[points.link])
 
 

@@ -14,6 +14,7 @@ from routerisk.arrays import Array, offsets, ranges
 from routerisk.files.osm import Restriction
 from routerisk.network.links import Links
 from routerisk.network.rules import turn_kinds
+from routerisk.shelf import blocks_of
 
 Arcs = tuple[int, ...]
 
@@ -32,15 +33,21 @@ class Turns:
 
 def next_arcs(links: Links) -> tuple[Array, Array]:
     """All pairs of an arc and one that leaves its head, without turning round; sorted by the first."""
+    arc, following = map(np.concatenate, zip(*next_arcs_in_blocks(links), strict=True))
+    return arc, following
+
+
+def next_arcs_in_blocks(links: Links) -> Iterator[tuple[Array, Array]]:
     by_tail = np.argsort(links.arc_tail, kind="stable")
     first = offsets(np.bincount(links.arc_tail, minlength=len(links.node_id)))
-    index, arc = ranges(first[links.arc_head], first[links.arc_head + 1])
-    following = by_tail[index]
-    onward = following != arc ^ 1
-    if links.has_geometry:  # a road that is mapped twice gives no way back either
-        back, ahead = links.first_step[arc ^ 1], links.first_step[following]
-        onward &= (back != ahead).any(axis=1) | ~ahead.any(axis=1)
-    return arc[onward], following[onward]
+    for block in blocks_of(len(by_tail)):
+        index, arc = ranges(first[links.arc_head[block]], first[links.arc_head[block] + 1])
+        arc, following = block.start + arc, by_tail[index]
+        onward = following != arc ^ 1
+        if links.has_geometry:  # a road that is mapped twice gives no way back either
+            back, ahead = links.first_step[arc ^ 1], links.first_step[following]
+            onward &= (back != ahead).any(axis=1) | ~ahead.any(axis=1)
+        yield arc[onward], following[onward]
 
 
 def build_turns(links: Links, restrictions: Sequence[Restriction]) -> tuple[Turns, list[int]]:

@@ -120,7 +120,9 @@ def _zones(atlas: Atlas, links: Links, points: AccidentPoints, locks: Array) -> 
     zones = np.zeros(len(points.link), np.uint8)
     zones[within(links, points, locks, everywhere, zone_m)] = ZONES.index("lock")
     spots = shapely.points(points.xy)
-    _, beside = shapely.STRtree(spots).query_nearest(atlas.shapes_where(_is_dock), docks["beside_m"], all_matches=False)
+    _, beside = shapely.STRtree(spots).query_nearest(
+        atlas.shapes_where(_is_dock)[:], docks["beside_m"], all_matches=False
+    )
     zones[near(spots, spots[beside], zone_m) | within(links, points, mouth, everywhere, zone_m)] = ZONES.index(
         "dock mouth"
     )

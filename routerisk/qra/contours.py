@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, partial
-from itertools import chain
 
 import contourpy
 import numpy as np
@@ -11,9 +10,11 @@ import shapely
 
 from routerisk.arrays import Array, Progress, on_all_cores
 from routerisk.crew import Crew
-from routerisk.exposure.raster import Outlines, filled_contours
+from routerisk.exposure.raster import Located, Outlines, filled_contours
 from routerisk.files.criteria import Section
+from routerisk.files.shapes import ShapePile, Shapes
 from routerisk.qra.field import COARSE_M, FINE_M, NEGLIGIBLE, TILE_M, Field, Releases, Sources, risk_on_tile, tiles_near
+from routerisk.shelf import Pile
 
 LEVELS = (1e-5, 1e-6, 1e-7, 1e-8)
 _SIDE = int(TILE_M / FINE_M)
@@ -47,33 +48,33 @@ def contour_levels(acceptance: Section) -> list[float]:
 
 
 def risk_contours(
-    modes: Sequence[Releases], people: Outlines, levels: Sequence[float], crew: Crew, progress: Progress
+    modes: Sequence[Releases], people: Located, levels: Sequence[float], crew: Crew, progress: Progress
 ) -> tuple[list[RiskGrid], list[Contours], Contours]:
     """Each mode's grid and contours, and the contours of their sum."""
     fields = list(on_all_cores(Field, modes))
     corners, sums = np.unique(np.vstack([field.corners for field in fields]), axis=0), len(modes) + (len(modes) > 1)
-    grids = [np.empty((len(field.corners), _KEPT_SIDE, _KEPT_SIDE), np.float32) for field in fields]
+    grids = [Pile(np.float32, (_KEPT_SIDE, _KEPT_SIDE)) for _ in fields]
     kept, inside = [list[Array]() for _ in fields], np.zeros((sums, len(levels), 2))
-    shapes = [[list[Array]() for _ in levels] for _ in range(sums)]
+    shapes = [ShapePile() for _ in range(sums * len(levels))]
     tasks = (partial(_traced, corner, *_near(corner, fields, people), levels) for corner in corners)
     for done, (corner, (counts, packed, *risks)) in enumerate(zip(corners, crew.do(tasks), strict=True), 1):
         inside += counts
         for grid, own, risk in zip(grids, kept, risks, strict=True):
             if risk.size:
-                grid[len(own)] = risk
+                grid.add(risk[None])
                 own.append(corner)
-        for pieces, shape in zip(chain(*shapes), shapely.get_parts(shapely.from_wkb(packed.tobytes())), strict=True):
-            pieces.append(shapely.get_parts(shape))
+        for pieces, shape in zip(shapes, shapely.get_parts(shapely.from_wkb(packed.tobytes())), strict=True):
+            pieces.add(shapely.to_wkb(shapely.get_parts(shape)).tolist())
         progress("Individual risk", done / len(corners))
-    merged = np.array(list(on_all_cores(_merged, chain(*shapes))), object).reshape(sums, -1)
+    merged = np.array(list(on_all_cores(_merged, [pieces.whole() for pieces in shapes])), object).reshape(sums, -1)
     contours = [Contours(list(levels), *own) for own in zip(merged, inside, strict=True)]
     stored = [
-        RiskGrid(2 * FINE_M, np.reshape(own, (-1, 2)), grid[: len(own)]) for grid, own in zip(grids, kept, strict=True)
+        RiskGrid(2 * FINE_M, np.reshape(own, (-1, 2)), grid.whole()) for grid, own in zip(grids, kept, strict=True)
     ]
     return stored, contours[: len(modes)], contours[-1]
 
 
-def _near(corner: Array, fields: Sequence[Field], people: Outlines) -> tuple[list[list[Sources]], Outlines]:
+def _near(corner: Array, fields: Sequence[Field], people: Located) -> tuple[list[list[Sources]], Outlines]:
     return [field.sources(corner) for field in fields], people.within(np.append(corner - FINE_M, corner + TILE_M))
 
 
@@ -109,7 +110,7 @@ def _tidied(polygons: Array) -> shapely.Geometry:
 
 
 def people_inside(
-    modes: Sequence[Releases], people: Outlines, levels: Sequence[float], corners: Array | None = None
+    modes: Sequence[Releases], people: Located, levels: Sequence[float], corners: Array | None = None
 ) -> Array:
     """As `Contours.people` of their sum, on some tiles or on all, without tracing the contours."""
     fields = list(on_all_cores(Field, modes)) if corners is None or len(corners) else []
@@ -154,8 +155,8 @@ def _inside(risk: Array, counts: Array, levels: Sequence[float]) -> Array:
     return np.asarray((cells[reached] >= np.array(levels, np.float32)[:, None]) @ counts[reached].sum(axis=1))
 
 
-def _merged(polygons: list[Array]) -> shapely.MultiPolygon:
-    parts = np.concatenate([np.empty(0, object), *polygons])
+def _merged(polygons: Shapes) -> shapely.MultiPolygon:
+    parts = polygons[:]
     return (
         shapely.multipolygons(shapely.get_parts(shapely.disjoint_subset_union_all(parts)))
         if len(parts)

@@ -3,21 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
 
-from routerisk.arrays import Array, compiled
+from routerisk.arrays import Array, compiled, offsets, ranges
 from routerisk.crew import Crew, Task
 from routerisk.exposure.nature import GROUNDWATER, LAND, PROTECTED, WATER, Receptors
 from routerisk.exposure.raster import Outlines
 from routerisk.files.criteria import Section
 from routerisk.hazard.spills import Outflow, on_ground
 from routerisk.network.reading import Network
-from routerisk.network.tiles import TilePoints, Tiles
+from routerisk.network.tiles import TilePoints, by_tile
 from routerisk.qra.individual import Lethality
 from routerisk.qra.polar import SECTORS
+from routerisk.shelf import shelved, zeros
 
 EFFECTS = ("spill on land", "spill into water", "spill into groundwater", "fire, blast or cloud")
 SPILLS = slice(3)
@@ -58,13 +58,16 @@ def harm_to_nature(
     crew: Crew,
 ) -> Harm:
     """`releases` are the chances of one, as [cargo, segment]."""
-    tiles, (samples, weights) = Tiles(network.segments, network.points, network.point_segment), _samples(lethality)
+    tiles, (samples, weights) = by_tile(network.segments), _samples(lethality)
+    first_point = shelved(offsets(np.bincount(network.point_segment)))
     grounds, pools = _pools(terrain, spills, nature)
     near_m = pools[..., 0].max(initial=_NEAR_M)
     reach_m = max(np.abs(samples).max(), nature["water"]["square_m"] / 2)
 
-    def task(index: Array, points: TilePoints) -> Task:
-        own = receptors.outlines.within(points.box(max(near_m, reach_m) + 3 * _COARSE_M))
+    def task(chosen: Array) -> Task:
+        index, owner = ranges(first_point[chosen], first_point[chosen + 1])
+        points = TilePoints.of(network.points, index, owner)
+        own = receptors.located.within(points.box(max(near_m, reach_m) + 3 * _COARSE_M))
         ground = Terrain(*(one[index] for one in terrain))
         return partial(
             _per_release,
@@ -78,8 +81,8 @@ def harm_to_nature(
             nature,
         )
 
-    harm = np.zeros((len(releases), len(EFFECTS), len(network.segments)), np.float32)
-    for chosen, (mean,) in zip(tiles.chosen, crew.do(starmap(task, tiles)), strict=True):
+    harm = zeros((len(releases), len(EFFECTS), len(network.segments)), np.float32)
+    for chosen, (mean,) in zip(tiles, crew.do(map(task, tiles)), strict=True):
         harm[..., chosen] = mean.transpose(1, 2, 0) * releases[:, None, chosen]
     return Harm(harm)
 
@@ -147,7 +150,7 @@ def _pools(terrain: Terrain, spills: Sequence[Outflow], nature: Section) -> tupl
         for own, outflow in zip(pools, spills, strict=True):
             pool = on_ground(outflow, SURFACES[surface], [*slopes, nature["slope"]["usual"]][slope], nature)
             own[ground] = pool.length_m, pool.width_m, pool.soaked_kg
-    return grounds, pools
+    return shelved(grounds), pools
 
 
 def _samples(lethality: Lethality) -> tuple[Array, Array]:

@@ -13,9 +13,9 @@ from routerisk.network.segments import Segments
 from routerisk.qra.acceptance import societal_index, verdict_index
 from routerisk.qra.tolls import TollTable, exceedance
 from routerisk.qra.transport import TransportRisk
+from routerisk.shelf import blocks_of, rest, shelved
 
 KILOMETRE_M = 1000.0
-_AT_ONCE = 10_000  # segments
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,7 @@ class YearlyRisk:
     @cached_property
     def flows(self) -> Array:
         """As [cargo]."""
-        return np.asarray(self.by_period.sum(axis=1))
+        return shelved(np.asarray(self.by_period.sum(axis=1)))
 
 
 def yearly_tolls(risk: TransportRisk, tolls: TollTable, flows: Array, chosen: Array) -> Array:
@@ -41,6 +41,7 @@ def yearly_tolls(risk: TransportRisk, tolls: TollTable, flows: Array, chosen: Ar
     result = np.zeros((len(chosen), len(tolls.tolls)))
     for cargo, period in np.argwhere(flows.any(axis=2)).tolist():
         tolls.add_to(result, risk.toll_rows(cargo, period) + chosen, np.ascontiguousarray(flows[cargo, period]))
+        rest()
     return result
 
 
@@ -61,8 +62,7 @@ def yearly_risk(
     stop = np.minimum(np.searchsorted(middle, low + KILOMETRE_M), ends[road + 1])
 
     verdict, window = np.zeros((len(acceptance), len(segments)), np.uint8), np.zeros((2, len(segments)), np.int32)
-    for first in range(0, len(order), _AT_ONCE):
-        own = slice(first, first + _AT_ONCE)
+    for own in blocks_of(len(order)) if len(order) else ():
         near = order[(base := start[own].min()) : stop[own].max()]
         curves = exceedance(yearly_tolls(risk, tolls, flows[..., near] / segments.flow_share[near], near))
         running = np.vstack([np.zeros(len(tolls.tolls)), np.cumsum(curves, axis=0)])

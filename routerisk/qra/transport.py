@@ -6,17 +6,18 @@ from functools import partial
 
 import numpy as np
 
-from routerisk.arrays import Array, compiled, offsets, ranges
+from routerisk.arrays import Array, compiled
 from routerisk.crew import Crew
-from routerisk.exposure.raster import Outlines
+from routerisk.exposure.raster import Located, Outlines
 from routerisk.hazard.footprint import Footprint, Method
 from routerisk.hazard.shapes import collapse
 from routerisk.hazard.weather import Weather
 from routerisk.network.segments import Segments
-from routerisk.network.tiles import TilePoints, Tiles
+from routerisk.network.tiles import Ragged, TilePoints, Tiles
 from routerisk.qra.kernel import death_tolls, z_order
 from routerisk.qra.polar import PolarPlan, plan_footprints
 from routerisk.qra.tolls import TOLLS, TollTable
+from routerisk.shelf import shelved, zeros
 
 _POINTS_AT_ONCE = 2000
 
@@ -49,7 +50,7 @@ def transport_risk(
     weather: Weather,
     segments: Segments,
     tiles: Tiles,
-    people: Outlines,
+    people: Located,
     crew: Crew,
     progress: Callable[[float], None],
 ) -> tuple[TransportRisk, TollTable]:
@@ -57,27 +58,22 @@ def transport_risk(
     footprints, scenario_of, chance = footprint_chances(method, weather)
     cargo_of = np.array([cargoes.index(scenario.cargo) for scenario in method.scenarios])
     plan = plan_footprints([*footprints, *(collapse(method.reach_m[cargo], 1) for cargo in cargoes)])
-    accident, release = accidents_and_releases(method, segments)
+    accident, release = map(shelved, accidents_and_releases(method, segments))
     tasks = (
         partial(_per_release, points, people.within(points.box(plan.sight_m)), plan, chance, scenario_of, cargo_of)
-        for _, points in tiles
+        for points in tiles
     )
-    fatalities, by_scenario = np.zeros((len(cargoes), 2, count)), np.zeros((len(cargo_of), count), np.float32)
-    worst, in_reach = np.zeros((2, len(cargoes), 2, count), np.float32)
-    sizes, parts = np.zeros((len(cargoes), 2, count), np.uint8), []
-    for chosen, result in zip(tiles.chosen, crew.do(tasks), strict=True):
-        means, worst[..., chosen], in_reach[..., chosen], size, toll, chances = result
+    fatalities, by_scenario = zeros((len(cargoes), 2, count)), zeros((len(cargo_of), count), np.float32)
+    worst, in_reach = zeros((2, len(cargoes), 2, count), np.float32)
+    entries = Ragged(2 * len(cargoes), count, np.uint8, np.float32)
+    for done, (chosen, result) in enumerate(zip(tiles.chosen, crew.do(tasks), strict=True), 1):
+        means, worst[..., chosen], in_reach[..., chosen], sizes, toll, chances = result
         means = means * release[:, chosen][cargo_of, None]
         fatalities[..., chosen] = [means[cargo_of == cargo].sum(axis=0) for cargo in range(len(cargoes))]
-        by_scenario[:, chosen], sizes[..., chosen] = np.einsum("spn,p->sn", means, weather.period_share), size
-        parts.append(
-            (
-                chosen,
-                toll,
-                (chances * release[:, chosen].repeat(2, axis=0).ravel().repeat(size.ravel())).astype(np.float32),
-            )
-        )
-        progress(len(parts) / len(tiles.chosen))
+        by_scenario[:, chosen] = np.einsum("spn,p->sn", means, weather.period_share)
+        chances = chances * release[:, chosen].repeat(2, axis=0).ravel().repeat(sizes.ravel())
+        entries.add(chosen, sizes.reshape(-1, len(chosen)), toll, chances)
+        progress(done / len(tiles.chosen))
     risk = TransportRisk(
         cargoes=cargoes,
         scenarios=[[scenario.cargo, scenario.name] for scenario in method.scenarios],
@@ -90,19 +86,7 @@ def transport_risk(
         worst_case=worst,
         people_in_reach=in_reach,
     )
-    return risk, _joined(parts, sizes.reshape(-1, count))
-
-
-def _joined(parts: list[tuple[Array, Array, Array]], sizes: Array) -> TollTable:
-    """From each tile's segments and entries, which it uses up."""
-    first = offsets(sizes.ravel())
-    table = TollTable(TOLLS, first, np.empty(first[-1], np.uint8), np.empty(first[-1], np.float32))
-    while parts:
-        chosen, toll, probability = parts.pop()
-        rows = (np.arange(len(sizes))[:, None] * sizes.shape[1] + chosen).ravel()
-        entry = ranges(first[rows], first[rows + 1])[0]
-        table.toll_index[entry], table.probability[entry] = toll, probability
-    return table
+    return risk, TollTable(TOLLS, *entries.joined())
 
 
 def _per_release(

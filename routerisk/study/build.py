@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from routerisk.arrays import Progress
-from routerisk.crew import crew_for
+from routerisk.crew import Crew, crew_for
 from routerisk.errors import InputError
 from routerisk.files.criteria import Criteria
 from routerisk.models.study import CheckedInputs
+from routerisk.shelf import shelving
 from routerisk.study.context import Job, read_context
 from routerisk.study.from_links import build_from_links
 from routerisk.study.from_map import build_from_map, road_method
@@ -34,7 +35,7 @@ def job_of(source: object, options: Mapping[str, Any], refresh: bool, progress: 
 
 def build_study(job: Job, target: Path, scheduler: str | None = None) -> None:
     check_target(target)
-    with claimed(target) as site, crew_for(site.tiles, scheduler) as crew:
+    with claimed(target) as site, shelving(site.folder), crew_for(site.tiles, scheduler) as crew:
         study = build_from_links(job.settings, job.criteria) if job.kind == "link table" else build_from_map(job, crew)
         job.progress("Writing the study" + f", with {crew.reused:,} tiles from an earlier try" * bool(crew.reused), 0)
         save_study(study, site)
@@ -45,7 +46,7 @@ def check_inputs(job: Job) -> CheckedInputs:
         summary = build_from_links(job.settings, job.criteria).summary
         return CheckedInputs(**{key: getattr(summary, key) for key in CheckedInputs.model_fields})
     road_method(job)
-    context = read_context(job, every_fault=True)
+    context = read_context(job, Crew(), every_fault=True)
     assumptions = [note for flows in context.flows.values() for note in flows.assumptions]
     assumptions += [*context.populace.assumptions(job.criteria), *context.weather.assumptions]
     return CheckedInputs(

@@ -12,6 +12,7 @@ import numpy as np
 import shapely
 
 from routerisk.arrays import Progress
+from routerisk.crew import Crew
 from routerisk.errors import InputError
 from routerisk.exposure.census import NEAR_M, far_from_the_map
 from routerisk.exposure.locality import Locality
@@ -89,7 +90,7 @@ class Context:
         return list(dict.fromkeys([*found, *self.weather.warnings, *self.survey.atlas.warnings]))
 
 
-def read_context(job: Job, every_fault: bool = False) -> Context:
+def read_context(job: Job, crew: Crew, every_fault: bool = False) -> Context:
     """With `every_fault`, one file's fault does not stop the others from being read, and the error lists them all."""
     settings, criteria, faults = job.settings, job.criteria, list[str]()
     read: dict[str, list[str]] = defaultdict(list)
@@ -121,7 +122,7 @@ def read_context(job: Job, every_fault: bool = False) -> Context:
         read["flows" if settings.flows else "network"] += told
     job.progress("Placing people and nature", 0)
     with stage():
-        populace = populate(settings.population, survey, criteria)
+        populace = populate(settings.population, survey, criteria, crew)
         read["population" if settings.population else "map" if settings.map else "network"] += populace.read
     with stage():
         receptors = _nature(settings, survey, criteria, read)
@@ -194,9 +195,9 @@ def _nature(settings: Settings, survey: Survey, criteria: Criteria, read: dict[s
     receptors = map_receptors(atlas.osm, atlas.shapes, atlas.projection, area, criteria["nature"])
     if settings.receptors:
         own = read_receptors(settings.receptors, atlas.projection, criteria["nature"])
-        if not np.any(shapely.dwithin(own.shapes, area, NEAR_M)):
+        if not np.any(shapely.dwithin(own.shapes[:], area, NEAR_M)):
             raise far_from_the_map(settings.receptors)
-        read["receptors"].append(f"{len(own.shapes):,} polygons, {shapely.area(own.shapes).sum() / 1e6:,.2f} km².")
+        read["receptors"].append(f"{len(own.shapes):,} polygons, {own.shapes.area.sum() / 1e6:,.2f} km².")
         receptors = receptors.joined(own)
     if settings.elevation:
         with open_raster(settings.elevation) as raster:

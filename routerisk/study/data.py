@@ -29,6 +29,7 @@ from routerisk.qra.societal import YearlyRisk
 from routerisk.qra.tolls import TollTable
 from routerisk.qra.transport import TransportRisk
 from routerisk.routing.hierarchy import Hierarchy
+from routerisk.shelf import rest, shelved
 from routerisk.trans.grades import Grader, TransInputs
 
 NEEDED = {
@@ -124,7 +125,7 @@ class NetworkData:
     @cached_property
     def releases_per_year(self) -> Array:
         """As [cargo, segment]."""
-        return np.asarray(self.map.yearly.flows * self.risk.release_probability)
+        return shelved(self.map.yearly.flows * self.risk.release_probability)
 
     @property
     def releases(self) -> Releases:
@@ -132,8 +133,12 @@ class NetworkData:
 
     def tolls_per_year(self, flows: Array) -> Array:
         """How often each toll occurs on the whole network, with flows as [cargo, period, segment]."""
-        rows = np.flatnonzero(flows)
-        return self.tolls.total(rows, flows.ravel()[rows])
+        total = np.zeros(len(self.tolls.tolls))
+        for cargo, period in np.ndindex(flows.shape[:2]):
+            used = np.flatnonzero(own := flows[cargo, period])
+            total += self.tolls.total(self.risk.toll_rows(cargo, period) + used, own[used])
+            rest()
+        return total
 
     def per_km(self, by_segment: Array) -> Array:
         """Of the whole line: a carriageway or a track stands for all those beside it."""

@@ -14,6 +14,7 @@ from routerisk.models.requests import Mode
 from routerisk.network.links import NOUNS, Links
 from routerisk.network.pipelines import Pipelines
 from routerisk.network.rulebook import RuleBook
+from routerisk.shelf import shelved
 from routerisk.study.settings import Settings
 from routerisk.study.survey import Survey
 
@@ -47,12 +48,14 @@ def flows_by_mode(settings: Settings, survey: Survey, criteria: Criteria) -> tup
         closed = closed_to_through_traffic(links, RuleBook(links, network.turns, criteria), counter.cargoes, criteria)
         if mode in given:
             doubts = _doubts(file.name if file else "The road file", links, given[mode], closed)
-            found[mode] = Flows(given[mode], [*counter.warnings, *doubts], counter.assumptions * (mode == "road"))
+            found[mode] = Flows(
+                shelved(given[mode]), [*counter.warnings, *doubts], counter.assumptions * (mode == "road")
+            )
         else:
             assumed = assumed_flows(links, closed, counter.cargoes, criteria)
             none = f"No {NOUNS[mode]} here is of a kind that is assumed to carry any, so its yearly figures are zero."
             warnings = [_ASSUMED] if assumed.any() else [_ASSUMED, none]
-            found[mode] = Flows(assumed, warnings, criteria.assumptions("flows", mode), are_assumed=True)
+            found[mode] = Flows(shelved(assumed), warnings, criteria.assumptions("flows", mode), are_assumed=True)
     return found, counter.read
 
 

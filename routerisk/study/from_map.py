@@ -13,6 +13,7 @@ from routerisk.models.requests import Mode
 from routerisk.models.study import StudySummary
 from routerisk.network.pipelines import Pipelines
 from routerisk.qra.contours import contour_levels, risk_contours
+from routerisk.shelf import shelved
 from routerisk.study.context import Job, read_context
 from routerisk.study.data import NetworkData, StudyData
 from routerisk.study.layers import ground_layers, packed, risk_layers
@@ -42,7 +43,7 @@ def build_from_map(job: Job, crew: Crew) -> StudyData:
     networks, facts, layers, locality, depots = _scored(job, crew)
     job.progress("Individual risk", 0)
     releases, levels = [one.releases for one in networks.values()], contour_levels(job.criteria["acceptance"])
-    grids, each, together = risk_contours(releases, locality.outlines, levels, crew, job.progress)
+    grids, each, together = risk_contours(releases, locality.located, levels, crew, job.progress)
     contours = dict(zip(networks, each, strict=True))
     summary = StudySummary(**facts, **results_of(networks, contours, together))
     projection = next(iter(networks.values())).map.projection
@@ -51,13 +52,13 @@ def build_from_map(job: Job, crew: Crew) -> StudyData:
 
 
 def _scored(job: Job, crew: Crew) -> _Scored:
-    by_road, context = road_method(job), read_context(job)
+    by_road, context = road_method(job), read_context(job, crew)
     networks: dict[Mode, NetworkData] = {}
     for mode, network in context.survey.networks.items():
         bores = network.cargoes if isinstance(network, Pipelines) else ()
         method = by_road if mode == "road" else load_method(job.settings.method, job.criteria, mode, bores)
         first_id = sum(len(one.segments) for one in networks.values())
-        networks[mode] = score_network(network, method, first_id, context, crew, job.progress)
+        networks[mode] = shelved(score_network(network, method, first_id, context, crew, job.progress))
     give_back_memory()
     facts, atlas = facts_of(context, networks), context.survey.atlas
     depots = find_depots(atlas.shapes, atlas.osm.shape_tags)

@@ -10,33 +10,32 @@ from pyarrow import parquet
 
 from routerisk.arrays import Array
 from routerisk.exposure.features import Places
+from routerisk.exposure.nature import Receptors
 from routerisk.exposure.people import COUNTS, People
 from routerisk.files.geoparquet import to_geoparquet
 from routerisk.files.projection import Projection
 from routerisk.models.requests import Mode
 from routerisk.network.links import KINDS
 from routerisk.qra.contours import Contours
+from routerisk.shelf import blocks_of
 from routerisk.study.context import Context
 from routerisk.study.data import NetworkData, StudyData
 
 _Layer = dict[str, Array]
 """Columns, with the shapes in metres as `geometry`."""
 _DRAWN_WITHIN_M = 1.0
-_AT_ONCE, _VERTICES_AT_ONCE = 10_000, 100_000
+_VERTICES_AT_ONCE = 100_000
 
 
 def ground_layers(context: Context, credit: str) -> dict[str, Array]:
     """Those that no risk changes, as GeoParquet."""
     survey = context.survey
-    layers = {"people": people_layer(context.people), "places": places_layer(survey.features.places)}
-    if nature := context.receptors:
-        shapes = shapely.simplify(nature.shapes, _DRAWN_WITHIN_M, preserve_topology=False)
-        drawn = ~shapely.is_empty(shapes)
-        layers["nature"] = {
-            "geometry": shapes[drawn],
-            "kind": nature.kind[drawn],
-            "sensitivity": nature.sensitivity[drawn],
-        }
+    layers: dict[str, _Layer | Iterable[_Layer]] = {
+        "people": people_layer(context.people),
+        "places": places_layer(survey.features.places),
+    }
+    if context.receptors:
+        layers["nature"] = _nature(context.receptors)
     return packed(layers, survey.atlas.projection, credit)
 
 
@@ -69,9 +68,21 @@ def risk_layers(
     }
 
 
-def people_layer(people: People) -> _Layer:
-    counts = dict(zip(COUNTS, people.counts.T, strict=True))
-    return {"geometry": people.shapes, **counts, "basis": people.basis, "at_place": people.at_place}
+def people_layer(people: People) -> Iterator[_Layer]:
+    for own in blocks_of(len(people.shapes)):
+        counts = dict(zip(COUNTS, people.counts[own].T, strict=True))
+        yield {"geometry": people.shapes[own], **counts, "basis": people.basis[own], "at_place": people.at_place[own]}
+
+
+def _nature(nature: Receptors) -> Iterator[_Layer]:
+    for own in blocks_of(len(nature.shapes)):
+        shapes = shapely.simplify(nature.shapes[own], _DRAWN_WITHIN_M, preserve_topology=False)
+        drawn = ~shapely.is_empty(shapes)
+        yield {
+            "geometry": shapes[drawn],
+            "kind": nature.kind[own][drawn],
+            "sensitivity": nature.sensitivity[own][drawn],
+        }
 
 
 def places_layer(places: Places) -> _Layer:
@@ -89,7 +100,8 @@ def stacked(parts: list[_Layer]) -> _Layer:
 def _segments(network: NetworkData) -> Iterator[_Layer]:
     links, count = network.links, len(network.segments)
     names, kinds = np.array(links.names, object), np.array(KINDS, object)
-    for chosen in np.split(np.arange(count), range(_AT_ONCE, count, _AT_ONCE)):
+    for block in blocks_of(count):
+        chosen = np.arange(block.start, block.stop)
         link = network.segments.link[chosen]
         yield {
             "geometry": network.lines(chosen),

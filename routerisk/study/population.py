@@ -5,12 +5,14 @@ from dataclasses import dataclass, field
 import numpy as np
 import shapely
 
+from routerisk.crew import Crew
 from routerisk.exposure.census import NEAR_M, Census, far_from_the_map, read_census
 from routerisk.exposure.people import People
 from routerisk.exposure.spreading import ON_HOMES, place_census
 from routerisk.files.criteria import Criteria
 from routerisk.models.inputs import PopulationSettings
 from routerisk.models.study import PopulationFile
+from routerisk.shelf import blocks_of
 from routerisk.study.survey import Survey, estimate_people, mapped_area
 
 _TABLES_OF_BASIS = {
@@ -44,22 +46,24 @@ class Populace:
         return notes + [_RESIDENTS] * bool(np.isin(self.people.basis, ["residents", ON_HOMES]).any())
 
 
-def populate(given: PopulationSettings | None, survey: Survey, criteria: Criteria) -> Populace:
+def populate(given: PopulationSettings | None, survey: Survey, criteria: Criteria, crew: Crew) -> Populace:
     mapped = mapped_area(survey)
     if given is None:
-        people = estimate_people(survey, criteria)
+        people = estimate_people(survey, criteria, crew)
         read = "People, as estimated from it: {:,.0f} by day and {:,.0f} by night.".format(
             *people.by_period.sum(axis=0)
         )
         return Populace(people, mapped, _of_nobody(people) or _of_estimate(people), [read])
-    return _of_file(given, survey, mapped, criteria)
+    return _of_file(given, survey, mapped, criteria, crew)
 
 
-def _of_file(given: PopulationSettings, survey: Survey, mapped: shapely.Polygon, criteria: Criteria) -> Populace:
+def _of_file(
+    given: PopulationSettings, survey: Survey, mapped: shapely.Polygon, criteria: Criteria, crew: Crew
+) -> Populace:
     census = read_census(given, survey.atlas.projection, mapped)
     if not shapely.dwithin(census.area, mapped, NEAR_M):
         raise far_from_the_map(given.file)
-    estimate = estimate_people(survey, criteria)
+    estimate = estimate_people(survey, criteria, crew)
     people = place_census(census, estimate if given.spread else None, mapped, criteria["population"])
     comparison, unlisted = _compared(census, people, estimate, survey, mapped)
     name, night = given.file.name, people.by_period[:, 1]
@@ -96,12 +100,15 @@ def _compared(
     shapely.prepare([both, census.area])
     segments = [network.segments for network in survey.networks.values()]
     covered = sum(one.length_m @ shapely.intersects_xy(census.area, *one.middle_xy.T) for one in segments)
-    spots, own_spots = shapely.centroid(estimate.shapes), shapely.centroid(people.shapes)
-    guessed = estimate.by_period[:, 1] * shapely.intersects(both, spots)
-    listed = np.unique(shapely.STRtree(spots).query(census.shapes, predicate="intersects")[1])
+    spots, cells = estimate.shapes.centre, shapely.STRtree(census.shapes)
+    guessed, listed = estimate.by_period[:, 1] * shapely.intersects_xy(both, *spots.T), np.zeros(len(spots), bool)
+    shapely.prepare(census.shapes)
+    for block in blocks_of(len(spots)):
+        spot, cell = cells.query(shapely.points(own := spots[block]))
+        listed[block][spot[shapely.intersects_xy(census.shapes[cell], *own[spot].T)]] = True
     comparison = PopulationFile(
         coverage=round(covered / sum(one.length_m.sum() for one in segments), 4),
-        night_on_the_map=round(people.by_period[:, 1] @ shapely.intersects(both, own_spots), 1),
+        night_on_the_map=round(people.by_period[:, 1] @ shapely.intersects_xy(both, *people.shapes.centre.T), 1),
         night_by_the_map=round(guessed.sum(), 1),
     )
     return comparison, (guessed.sum() - guessed[listed].sum()) * census.has_gaps

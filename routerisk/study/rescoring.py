@@ -151,7 +151,7 @@ def with_road(
     trans, harm = replace(trans, run_kind=trans.run_kind + before.trans.run_kind.max() + 1), before.harm
     if network.has_nature:
         nature = unpacked(study, "nature")
-        receptors = Receptors.of(nature["geometry"], nature["kind"].astype(str), nature["sensitivity"])
+        receptors = Receptors.of([nature["geometry"]], nature["kind"].astype(str), nature["sensitivity"])
         terrain, spills = flat_terrain(road, receptors, criteria), outflows(risk.cargoes, "road", criteria)
         own = harm_to_nature(
             road, terrain, risk.release_probability, before.lethality, spills, receptors, criteria["nature"], Crew()

@@ -21,12 +21,12 @@ def completed(study: StudyData, added: People | None, progress: Progress) -> Stu
         return study
     networks, summary = study.networks, study.summary
     releases, levels = [one.releases for one in networks.values()], contour_levels(study.criteria["acceptance"])
-    grids, each, together = risk_contours(releases, study.locality.outlines, levels, Crew(), progress)
+    grids, each, together = risk_contours(releases, study.locality.located, levels, Crew(), progress)
     contours = dict(zip(networks, each, strict=True))
     drawn = layers.risk_layers(networks, contours, together)
     changed = results_of(networks, contours, together) | {"assumptions": assumptions_of(networks.values())}
     if added:
-        drawn["people"] = layers.stacked([layers.unpacked(study, "people"), layers.people_layer(added)])
+        drawn["people"] = layers.stacked([layers.unpacked(study, "people"), *layers.people_layer(added)])
         drawn["places"] = layers.places_layer(study.map.places)
         changed["people"] = _population(summary.people, added)
         changed["vulnerable_places"] = dict(sorted(Counter(study.map.places.kind).items()))

@@ -22,7 +22,7 @@ from routerisk.models.requests import Mode
 from routerisk.network.links import Links
 from routerisk.network.pipelines import Pipelines
 from routerisk.network.reading import Network, is_bridge, near
-from routerisk.network.segments import ROAD_CLASSES, Segments, spread_points
+from routerisk.network.segments import ROAD_CLASSES, Segments
 from routerisk.network.tiles import Tiles
 from routerisk.qra.harm import EFFECTS, SURFACES, Harm, Terrain, harm_to_nature
 from routerisk.qra.individual import mean_lethality
@@ -30,6 +30,7 @@ from routerisk.qra.societal import yearly_risk
 from routerisk.qra.tolls import TollTable
 from routerisk.qra.transport import TransportRisk, transport_risk
 from routerisk.routing.hierarchy import contract
+from routerisk.shelf import shelved
 from routerisk.study.context import Context
 from routerisk.study.data import MapResults, NetworkData, Notes
 from routerisk.trans.inputs import Carried, trans_inputs
@@ -49,7 +50,7 @@ def score_network(
     links, segments, criteria = network.links, network.segments, context.criteria
     mode, survey, given = links.mode, context.survey, context.flows[links.mode]
     weather = replace(context.weather, period_share=period_share(criteria, mode))
-    flows = given.by_link[:, segments.link] * segments.flow_share
+    flows = shelved(given.by_link.take(segments.link, axis=1) * segments.flow_share)
     progress(f"Death tolls by {mode}", 0)
     beside, risk, tolls = risks_to_people(
         method,
@@ -74,18 +75,12 @@ def score_network(
         harm = harm_to_nature(
             network, terrain, risk.release_probability, lethality, spills, receptors, criteria["nature"], crew
         )
-    carried = carried_on(network, method, flows / segments.flow_share, criteria)
+    by_period = shelved(flows[:, None] * weather.period_share[:, None])
+    yearly = shelved(yearly_risk(risk, tolls, by_period, links, segments, criteria["acceptance"]))
+    carried = carried_on(network, method, shelved(flows / segments.flow_share), criteria)
+    trans = shelved(trans_inputs(network, told_by_map(network, survey.atlas), carried, beside, criteria))
     on_map = MapResults(
-        projection=survey.atlas.projection,
-        wind=Wind(weather.rose),
-        places=survey.features.places,
-        surroundings=beside,
-        yearly=yearly_risk(
-            risk, tolls, flows[:, None] * weather.period_share[:, None], links, segments, criteria["acceptance"]
-        ),
-        lethality=lethality,
-        trans=trans_inputs(network, told_by_map(network, survey.atlas), carried, beside, criteria),
-        harm=harm,
+        survey.atlas.projection, Wind(weather.rose), survey.features.places, beside, yearly, lethality, trans, harm
     )
     skies = [table for table in criteria["weather"] if table not in ("day_hours", "hourly")]
     ways = [("roads",)] if mode == "road" else [(mode, table) for table in _WAY_TABLES[mode]]
@@ -119,15 +114,9 @@ def risks_to_people(
     progress: Callable[[float], None],
 ) -> tuple[surroundings.Surroundings, TransportRisk, TollTable]:
     """`segments` may be any of those on the links."""
-    spacing_m = max(criteria["roads"]["accident_points"]["spacing_m"], 1)
-    tiles = Tiles(segments, *spread_points(links, spacing_m, segments.link, segments.from_m, segments.length_m))
-
-    def lines(chosen: Array) -> Array:
-        from_m = segments.from_m[chosen]
-        return links.pieces(segments.link[chosen], from_m, from_m + segments.length_m[chosen])
-
-    beside = surroundings.survey(tiles, lines, list(method.reach_m.values()), locality, crew)
-    return beside, *transport_risk(method, weather, segments, tiles, locality.outlines, crew, progress)
+    tiles = Tiles(links, segments, max(criteria["roads"]["accident_points"]["spacing_m"], 1))
+    beside = surroundings.survey(tiles, list(method.reach_m.values()), locality, crew)
+    return beside, *transport_risk(method, weather, segments, tiles, locality.located, crew, progress)
 
 
 def reference_cargoes(mode: Mode, cargoes: list[str], flows: Array, criteria: Criteria) -> Array:
@@ -158,9 +147,9 @@ def flat_terrain(network: Network, receptors: Receptors, criteria: Criteria) -> 
     paved = (network.segments.rate_class == ROAD_CLASSES.index("built-up"))[network.point_segment] & (mode == "road")
     surface = np.where(paved, SURFACES.index("paved"), SURFACES.index("ballast" if mode == "rail" else "open"))
     over_water = np.array([*map(is_bridge, network.way_tags)])[links.way[points.link]]
-    water, within_m = receptors.shapes[receptors.kind == "water"], criteria["nature"]["water"]["bridge_within_m"]
+    water, within_m = receptors.shapes.chosen(receptors.kind == "water"), criteria["nature"]["water"]["bridge_within_m"]
     over_water[over_water] = near(shapely.points(points.xy[over_water]), water, within_m)
-    return Terrain(surface, np.full(points.xy.shape, np.nan), over_water | (mode == "waterway"))
+    return Terrain(shelved(surface), np.broadcast_to(np.nan, points.xy.shape), over_water | (mode == "waterway"))
 
 
 def _with_slopes(terrain: Terrain, network: Network, context: Context, warnings: list[str]) -> Terrain:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar, get_type_hints
 
 import numpy as np
+from numpy.lib import format as npy
 
 from routerisk.errors import InputError
 from routerisk.exposure.depots import Depots
@@ -15,6 +16,7 @@ from routerisk.exposure.locality import Locality
 from routerisk.files.criteria import Criteria, shipped_names
 from routerisk.models.study import StudySummary
 from routerisk.qra.contours import RiskGrid
+from routerisk.shelf import pieces
 from routerisk.study.data import MapResults, NetworkData, StudyData
 from routerisk.study.worksite import Worksite
 from routerisk.version import VERSION
@@ -66,7 +68,8 @@ def _write(study: StudyData, folder: Path) -> None:
     for name in _SHARED if study.on_map else ():
         _save(getattr(study, name), folder / name)
     for name, content in study.layers.items():
-        (folder / f"{name}.parquet").write_bytes(content.tobytes())
+        with (folder / f"{name}.parquet").open("wb") as file:
+            file.writelines(pieces(content))
     criteria = study.criteria
     manifest = {
         "format": FORMAT,
@@ -111,7 +114,10 @@ def _save(table: Any, folder: Path) -> None:
     folder.mkdir(parents=True)
     values = {field.name: getattr(table, field.name) for field in dataclasses.fields(table)}
     for key in [key for key, value in values.items() if isinstance(value, np.ndarray)]:
-        np.save(folder / f"{key}.npy", np.ascontiguousarray(values.pop(key)), allow_pickle=False)
+        array = np.ascontiguousarray(values.pop(key))
+        with (folder / f"{key}.npy").open("wb") as file:  # as `np.save` does, but not all at once
+            npy.write_array_header_1_0(file, npy.header_data_from_array_1_0(array))
+            file.writelines(pieces(array))
     (folder / "values.json").write_text(json.dumps(values), encoding="utf-8")
 
 

@@ -41,7 +41,7 @@ def facts_of(context: Context, networks: Mapping[Mode, NetworkData]) -> dict[str
         "people": Population(**dict(headcount(people.by_period)), by_basis=by_basis, file=context.populace.comparison),
         "vulnerable_places": dict(sorted(Counter(context.survey.features.places.kind).items())),
         "receptors_km2": {
-            kind: round(shapely.area(nature.shapes[nature.kind == kind]).sum() / 1e6, 4) for kind in kinds if nature
+            kind: round(nature.shapes.area[nature.kind == kind].sum() / 1e6, 4) for kind in kinds if nature
         },
         "weather": WeatherSummary(
             mean_speed_m_s=weather.mean_speed_m_s, prevailing_from_deg=weather.prevailing_from_deg

@@ -9,7 +9,8 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from routerisk.arrays import Progress
+from routerisk.arrays import Array, Progress
+from routerisk.crew import Crew
 from routerisk.errors import InputError
 from routerisk.exposure.buildings import people_in_buildings
 from routerisk.exposure.features import LINE_HIGHWAYS, Features, shape_keys, sort_features
@@ -19,6 +20,7 @@ from routerisk.exposure.unmapped import Roads, people_on_land
 from routerisk.files.criteria import Criteria
 from routerisk.files.osm import Tags, Wanted, read_osm
 from routerisk.files.projection import Projection
+from routerisk.files.shapes import Shapes
 from routerisk.models.requests import MODES, Mode
 from routerisk.network.links import HIGHWAYS, NOUNS, node_keys
 from routerisk.network.own_roads import OwnRoads, loose_pieces
@@ -28,6 +30,7 @@ from routerisk.network.reading import Atlas, Network, is_bridge
 from routerisk.network.roads import read_roads, road_ways
 from routerisk.network.segments import ROAD_CLASSES
 from routerisk.network.waterways import BARRIERS, CHANNELS, read_waterways
+from routerisk.shelf import shelved
 
 _LOOSE_BOX = 25  # a header's box this many times the data's area says nothing about where the data ends
 
@@ -66,22 +69,22 @@ def survey_map(
     located = ways.lonlat[~np.isnan(ways.lonlat[:, 0])]
     projection = Projection.around(located if len(located) else np.zeros((1, 2)))
     projection.require_true(located, own.name if own and path is None else path)
-    shapes = projection.shapes_to_metres(osm.shapes)
-    osm = replace(osm, shapes=np.empty(0, object))  # they are not held twice
+    shapes = osm.shapes.redrawn(projection.shapes_to_metres)
+    osm = replace(osm, shapes=Shapes.of([]))  # they are not held twice
     features = sort_features(shapes, osm.shape_tags, criteria["population"])
     atlas = Atlas(
         osm, projection, shapes, partial(features.surroundings, built_up=criteria["roads"]["built_up"]), criteria
     )
-    if (roads := read_roads(atlas, ways)) is None:
+    if (roads := shelved(read_roads(atlas, ways))) is None:
         raise InputError(f"{path} holds roads but not their nodes. Export it again, with the nodes of its ways.")
     found: dict[Mode, Network | None] = {"road": _own_network(own, atlas, path, roads) if own else roads}
     found["rail"] = read_railways(atlas) if {"rail", "pipeline"} & set(modes) else None
     found["waterway"] = read_waterways(atlas) if {"waterway", "pipeline"} & set(modes) else None
     if "pipeline" in modes:
-        found["pipeline"] = read_pipelines(atlas, pipes, [one.links.draw() for one in found.values() if one])
-    networks = {mode: one for mode, one in found.items() if one and mode in modes}
-    _, way = osm.ways.lines()
-    gapped = np.array(osm.ways.ids)[np.bincount(way, minlength=len(osm.ways)) > 1]
+        found["pipeline"] = read_pipelines(atlas, pipes, [one.links for one in found.values() if one])
+    networks = {mode: shelved(one) for mode, one in found.items() if one and mode in modes}
+    lacking = osm.ways.with_gaps()
+    gapped = np.array(lacking.ids, int)[np.bincount(lacking.lines()[1], minlength=len(lacking)) > 1]
     for mode, network in networks.items():
         if not (own and mode == "road") and len(cut := np.intersect1d(gapped, network.links.way_id)):
             atlas.warnings.append(
@@ -95,7 +98,7 @@ def _own_network(own: OwnRoads, atlas: Atlas, path: Path | None, mapped: Network
     if path:
         atlas.warnings.clear()  # they are of the map's roads
         xy = atlas.projection.to_metres(own.ways.lonlat)
-        if not shapely.intersects_xy(shapely.box(*shapely.total_bounds(mapped.links.lines)), *xy.T).any():
+        if not shapely.intersects_xy(_envelope(mapped.links.vertex_xy), *xy.T).any():
             raise InputError(f"{own.name} lies outside the map {path}. Check its coordinate system, and the extract.")
         atlas.projection.require_true(own.ways.lonlat, own.name)
         network = read_roads(replace(atlas, osm=own.as_map), own.ways)
@@ -114,7 +117,7 @@ def wanted(criteria: Criteria) -> Wanted:
     return Wanted(ways, LINE_HIGHWAYS, set(node_keys()), shapes)
 
 
-def estimate_people(survey: Survey, criteria: Criteria) -> People:
+def estimate_people(survey: Survey, criteria: Criteria, crew: Crew) -> People:
     links, population = survey.roads.links, criteria["population"]
     residential = links.is_kind("residential", "living_street")
     street_xy = survey.roads.points.xy[residential[survey.roads.points.link]]
@@ -131,9 +134,9 @@ def estimate_people(survey: Survey, criteria: Criteria) -> People:
     flags_of_all = (
         np.append(own, np.full(len(others), value)) for own, value in zip(flags, (False, True, True), strict=True)
     )
-    roads = Roads(np.concatenate([links.draw(), others]), *flags_of_all)
+    roads = Roads(Shapes.joined([links.packed(), Shapes.of([others])]), *flags_of_all)
     in_buildings = people_in_buildings(survey.features, street_xy, population)
-    return People.joined([in_buildings, people_on_land(survey.features, roads, population)])
+    return People.joined([in_buildings, people_on_land(survey.features, roads, population, crew)])
 
 
 def _takes_land(tags: Tags) -> bool:
@@ -143,13 +146,14 @@ def _takes_land(tags: Tags) -> bool:
 
 def mapped_area(survey: Survey) -> shapely.Polygon:
     """The box in the file's header if it can be believed, else the hull of what the file holds."""
-    xy = np.vstack([survey.roads.links.vertex_xy, survey.features.building_xy])
-    hull = shapely.convex_hull(shapely.linestrings(xy)).buffer(1, quad_segs=1)
+    links = survey.roads.links
     if survey.atlas.osm.box:
-        box, data = (
-            shapely.box(*survey.atlas.osm.box),
-            shapely.envelope(shapely.linestrings(survey.roads.links.vertex_lonlat)),
-        )
+        box, data = shapely.box(*survey.atlas.osm.box), _envelope(links.vertex_lonlat)
         if survey.atlas.osm.box_is_exact or (0 < box.area <= _LOOSE_BOX * data.area and box.intersects(data)):
             return survey.atlas.projection.shapes_to_metres(np.array([shapely.segmentize(box, 0.1)]))[0]
-    return hull
+    xy = np.vstack([links.vertex_xy, survey.features.buildings.centre])
+    return shapely.convex_hull(shapely.linestrings(xy)).buffer(1, quad_segs=1)
+
+
+def _envelope(xy: Array) -> shapely.Geometry:
+    return shapely.envelope(shapely.linestrings([xy.min(axis=0), xy.max(axis=0)]))

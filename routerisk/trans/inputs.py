@@ -58,7 +58,7 @@ def trans_inputs(
         origin=origin,
         volume_class=volume_classes(grader, carried.categories, carried.amounts),
         **consequence_inputs(beside, carried.reach_m, carried.reference),
-        run_kind=intern(map(tuple, np.column_stack(defining).tolist()))[1],
+        run_kind=intern(map(bytes, np.column_stack(defining) + 0.0))[1],
     )
 
 
