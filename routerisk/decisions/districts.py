@@ -119,7 +119,7 @@ class Burden:
         self.study, self.division = study, division
         known, grid = _KNOWN.get(study.locality), np.hstack(division.grid).tolist() if division.grid else []
         if not (known and grid and known.grid == grid):
-            known = _Known(grid, Crowds.of(study.locality.outlines, division.locate))
+            known = _Known(grid, Crowds.of(study.locality.located, division.locate))
             _KNOWN.update({study.locality: known} if grid else {})
         self._known, self._crowds = known.shares, known.crowds
         self.people = self._crowds.by_district(len(division))

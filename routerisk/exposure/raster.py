@@ -76,11 +76,11 @@ class Located:
     """Outlines that are looked up by place."""
 
     def __init__(self, outlines: Outlines) -> None:
-        self._outlines, self.boxes = outlines, Boxes(outlines.bounds)
+        self.outlines, self.boxes = outlines, Boxes(outlines.bounds)
 
     def within(self, box: Array) -> Outlines:
         """The rings that may touch a box, which are all that a grid in it needs."""
-        return self._outlines.chosen(self.boxes.meeting(box))
+        return self.outlines.chosen(self.boxes.meeting(box))
 
 
 def filled_contours(tracer: contourpy.ContourGenerator, level: float) -> Array:

@@ -7,6 +7,8 @@ import numpy as np
 import shapely
 
 from routerisk.arrays import Array
+from routerisk.exposure.people import COUNTS
+from routerisk.files.shapes import ShapePile, Shapes
 from routerisk.hazard.cargo import model_of
 from routerisk.hazard.pipelines import category_of
 from routerisk.maps.bans import banned
@@ -16,7 +18,7 @@ from routerisk.models.requests import Mode
 from routerisk.network.links import KINDS, SERVICE_TRACKS
 from routerisk.routing.router import Router
 from routerisk.study.data import NetworkData, StudyData
-from routerisk.study.layers import unpacked
+from routerisk.study.layers import stacked, unpacked_in_parts
 
 _RANKS = {"motorway": 3, "trunk": 3, "primary": 3, "secondary": 2, "tertiary": 1}
 _RANK = np.array(
@@ -106,7 +108,8 @@ class Cartographer:
         cell_m, (low, high) = max(_CELL_PIXELS * tile.pixel_m, _LEAST_CELL_M), np.reshape(tile.bounds, (2, 2))
         corner = low // cell_m * cell_m
         columns, rows = ((high - corner) // cell_m + 1).astype(int).tolist()
-        counts = self._study.locality.outlines.grid(corner, cell_m, columns, rows)[..., period::2].sum(axis=2)
+        people = self._study.locality.located.within(np.append(corner, high + cell_m))
+        counts = people.grid(corner, cell_m, columns, rows)[..., period::2].sum(axis=2)
         band = np.searchsorted(_DENSITIES, counts / cell_m**2 * 1e4, "right")
         row, column = np.nonzero(np.diff(band, prepend=0, append=0))  # equal cells in a row are one box
         run = np.flatnonzero(band[row[:-1], column[:-1].clip(max=columns - 1)] * (np.diff(row) == 0))
@@ -115,10 +118,14 @@ class Cartographer:
             shapely.box(west, south, east, south + cell_m), {"value": _DENSITIES[band[row[run], column[run]] - 1]}
         )
 
-    def _read(self, name: str) -> tuple[dict[str, Array], Array]:
-        columns = unpacked(self._study, name)
-        shapes, owner = shapely.get_parts(columns["geometry"], return_index=True)
-        return {key: one[owner] for key, one in columns.items()} | {"geometry": shapes}, shapely.bounds(shapes)
+    def _read(self, name: str) -> tuple[Shapes, dict[str, Array]]:
+        """A multipolygon is taken apart."""
+        pile, parts = ShapePile(), []
+        for part in unpacked_in_parts(self._study, name):
+            shapes, owner = shapely.get_parts(part.pop("geometry"), return_index=True)
+            pile.add(shapely.to_wkb(shapes).tolist())
+            parts.append({key: one[owner] for key, one in part.items() if key not in COUNTS})
+        return pile.whole(), stacked(parts)
 
     def _from_file(self, tile: Tile, name: str, mode: Mode | None) -> Iterator[Features]:
         file, keys = {
@@ -129,15 +136,15 @@ class Cartographer:
             "places": ("places", ["kind", "name"]),
         }[name]
         if file in self._study.layers:
-            columns, boxes = self._stored(file)
+            shapes, columns = self._stored(file)
             key, wanted = {
                 "water": ("kind", "water"),
                 "buildings": ("basis", "buildings"),
                 "contours": ("mode", mode or "all"),
             }.get(name, ("", ""))
-            chosen = np.flatnonzero(_meets(tile, boxes))
+            chosen = shapes.boxes.meeting(np.asarray(tile.bounds))
             chosen = chosen[columns[key][chosen] == wanted] if key else chosen
-            yield Features(columns["geometry"][chosen], {key: columns[key][chosen] for key in keys})
+            yield Features(shapes[chosen], {key: columns[key][chosen] for key in keys})
 
 
 def _meets(tile: Tile, boxes: Array) -> Array:

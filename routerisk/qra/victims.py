@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from routerisk.arrays import Array, compiled, offsets, on_all_cores
-from routerisk.exposure.raster import LAYERS, Outlines
+from routerisk.exposure.raster import LAYERS, Located
 from routerisk.hazard.weather import DIRECTIONS
 from routerisk.network.links import Links
 from routerisk.network.segments import Segments, spread_points
@@ -36,7 +36,7 @@ class Crowds(NamedTuple):
     district: Array
 
     @classmethod
-    def of(cls, people: Outlines, locate: Locate) -> "Crowds":
+    def of(cls, people: Located, locate: Locate) -> "Crowds":
         xy, counts = _finest(people)
         lots = [(_cell(xy, _CELLS_M[0]), xy, counts, locate(xy))]
         for cell_m in _CELLS_M[1:]:
@@ -60,15 +60,16 @@ def _cell(xy: Array, cell_m: float) -> Array:
     return np.asarray((xy // cell_m).astype(np.int64) @ [1, _ROW])
 
 
-def _finest(people: Outlines) -> tuple[Array, Array]:
+def _finest(people: Located) -> tuple[Array, Array]:
     cell_m, tile_m = _CELLS_M[0], _CELLS_M[0] * _TILE_CELLS
-    spans = np.unique((people.bounds // tile_m).astype(int), axis=0).tolist()
+    spans = np.unique((people.outlines.bounds // tile_m).astype(int), axis=0).tolist()
     tiles = {
         tile for west, south, east, north in spans for tile in product(range(west, east + 1), range(south, north + 1))
     }
 
     def occupied(tile: tuple[int, int]) -> tuple[Array, Array]:
-        grid = people.grid(corner := np.multiply(tile, tile_m), cell_m, _TILE_CELLS, _TILE_CELLS)
+        corner = np.multiply(tile, tile_m)
+        grid = people.within(np.append(corner, corner + tile_m)).grid(corner, cell_m, _TILE_CELLS, _TILE_CELLS)
         row, column = np.nonzero(grid @ np.ones(LAYERS))
         return corner + cell_m * (np.column_stack([column, row]) + 0.5), grid[row, column]
 

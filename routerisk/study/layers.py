@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
+from sys import intern
 
 import numpy as np
 import pyarrow
@@ -53,9 +54,17 @@ def packed(layers: Mapping[str, _Layer | Iterable[_Layer]], projection: Projecti
 
 
 def unpacked(study: StudyData, name: str) -> _Layer:
-    table = parquet.read_table(pyarrow.BufferReader(pyarrow.py_buffer(study.layers[name])))
-    columns = {key: table[key].to_numpy() for key in table.column_names}
-    return columns | {"geometry": study.map.projection.shapes_to_metres(shapely.from_wkb(columns["geometry"]))}
+    return stacked([*unpacked_in_parts(study, name)])
+
+
+def unpacked_in_parts(study: StudyData, name: str) -> Iterator[_Layer]:
+    """As it was written. Equal texts in a part are one object."""
+    file = parquet.ParquetFile(pyarrow.BufferReader(pyarrow.py_buffer(study.layers[name])))
+    for table in map(file.read_row_group, range(file.num_row_groups)) if file.num_row_groups else [file.read()]:
+        columns = {key: table[key].to_numpy() for key in table.column_names}
+        texts = {key: one for key, one in columns.items() if one.dtype == object and key != "geometry"}
+        columns |= {key: np.array([*map(intern, one)], object) for key, one in texts.items()}
+        yield columns | {"geometry": study.map.projection.shapes_to_metres(shapely.from_wkb(columns["geometry"]))}
 
 
 def risk_layers(
