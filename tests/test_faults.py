@@ -42,6 +42,7 @@ def long_road(tmp_path_factory):
     sketch.road([(x, 40) for x in range(-3000, 3001, 500)], "name=Long & highway=primary")
     for x in range(-2700, 2700, 300):
         sketch.way(box(x, -30, x + 200, 10), "building=apartments")
+    sketch.way(box(-1500, 60, -700, 300), "landuse=residential")
     sketch.way(box(-400, 60, 400, 300), "natural=water")
     sketch.way(box(-60, -150, 60, -60), "amenity=school")
     routerisk.build(sketch.save(folder / "map.osm"), folder / "study")

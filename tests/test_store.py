@@ -2,7 +2,10 @@
 
 import hashlib
 import json
+import os
 import shutil
+import subprocess
+import sys
 import zlib
 
 import geopandas
@@ -93,7 +96,7 @@ def test_opening_a_study_runs_no_code_from_it_even_with_the_right_checksums(earl
     manifest["files"]["road/links/tail.npy"] = {"bytes": file.stat().st_size, "crc32": zlib.crc32(file.read_bytes())}
     del manifest["crc32"]
     (earlier / "manifest.json").write_text(json.dumps(manifest | {"crc32": zlib.crc32(json.dumps(manifest).encode())}))
-    with pytest.raises(InputError, match=r"is damaged: .*objects"):
+    with pytest.raises(InputError, match=r"is damaged: .*[Oo]bject"):
         routerisk.open_study(earlier)
     assert not (tmp_path / "ran").exists()
 
@@ -118,3 +121,20 @@ def test_lengths_hold_across_utm_zones(tmp_path, lat, lons):
     for line in lines:
         route = study.route(line[0][::-1], line[-1][::-1], "3", objective="shortest").routes[0]
         assert route.length_m == pytest.approx(Geod(ellps="WGS84").line_length(*zip(*line, strict=True)), rel=0.005)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="it sets a limit of the process")
+@pytest.mark.parametrize(("most", "answer"), [(256, "opened"), (8, "Too many open files. Raise the limit")])
+def test_studies_open_under_a_limit_on_open_files(town_folder, most, answer):
+    """macOS allows 256, which is fewer than one study has."""
+    program = f"""
+import resource, sys, routerisk
+routerisk.open_study(sys.argv[1])
+resource.setrlimit(resource.RLIMIT_NOFILE, ({most}, {most}))
+try:
+    studies = [routerisk.open_study(sys.argv[1]) for _ in range(3)]
+    print("opened")
+except routerisk.InputError as error:
+    print(error)
+"""
+    assert answer in subprocess.check_output([sys.executable, "-c", program, town_folder], text=True)

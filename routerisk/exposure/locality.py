@@ -46,17 +46,12 @@ class Locality:
         )
 
     @cached_property
-    def outlines(self) -> Outlines:
-        """Copied, as compiled code would be compiled anew for arrays that are read-only."""
-        return Outlines(*(np.require(getattr(self, name), requirements="W") for name in Outlines._fields))
-
-    @cached_property
     def located(self) -> Located:
-        return Located(self.outlines)
+        return Located(Outlines(*(getattr(self, name) for name in Outlines._fields)))
 
     def present(self, box: Array) -> Outlines:
         """With the layers: everybody by day and by night, and then those who are at no place."""
-        own = self.outlines.chosen(chosen := self.located.boxes.meeting(box))
+        own = self.located.outlines.chosen(chosen := self.located.boxes.meeting(box))
         both = own.density[:, :2] + own.density[:, 2:]
         return own._replace(density=np.hstack([both, both * ~self.at_place[chosen, None]]))
 

@@ -169,7 +169,7 @@ class _Harvest:
         self._node_ids, self._lonlat, self._shapes = Pile(np.int64), Pile(float, [2]), ShapePile()
 
     def tags(self, item: Any) -> Tags:
-        kept = {key: value for key, value in _tags(item.tags).items() if self._is_read(key)}
+        kept = _tags(item.tags, self._is_read)
         return self._tag_sets.setdefault((*kept, *kept.values()), kept)
 
     def add_way(self, way: Any, tags: Tags) -> None:
@@ -239,9 +239,9 @@ def _read(file: osmium.io.File, wanted: Wanted) -> OsmMap:
     return OsmMap(None, ways, node_tags, restrictions, shapes, shape_tags, unclosed)
 
 
-def _tags(tags: Any) -> Tags:
+def _tags(tags: Any, is_read: Callable[[str], bool] = lambda _: True) -> Tags:
     each = iter(tags)  # counted, as pyosmium ends an iteration with a costly C++ exception
-    return {intern(key): intern(value) for key, value in (next(each) for _ in range(len(tags)))}
+    return {intern(key): intern(value) for key, value in (next(each) for _ in range(len(tags))) if is_read(key)}
 
 
 def _restriction(relation: Any, tags: Tags) -> Restriction:

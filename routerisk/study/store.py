@@ -1,6 +1,7 @@
 """The study folder. Opening it checks every file, and runs no code from it."""
 
 import dataclasses
+import errno
 import json
 import zlib
 from collections.abc import Iterator
@@ -10,6 +11,7 @@ from typing import Any, TypeVar, get_type_hints
 import numpy as np
 from numpy.lib import format as npy
 
+from routerisk.arrays import Array
 from routerisk.errors import InputError
 from routerisk.exposure.depots import Depots
 from routerisk.exposure.locality import Locality
@@ -26,7 +28,12 @@ MANIFEST = "manifest.json"
 _TABLES = ("notes", "links", "turns", "hierarchy", "segments", "risk", "tolls")
 _FOLLOW_THE_PRODUCT = ("decisions", "routing", "un-numbers")  # read by requests: only a user's changes are kept
 _SHARED = {"locality": Locality, "depots": Depots}
-_LARGE_BYTES = 16 * 2**20
+_MAPPED_BYTES, _LARGE_BYTES = 2**20, 16 * 2**20
+_NO_DAMAGE: dict[int | None, str] = {
+    errno.EMFILE: "Raise the limit, as with: ulimit -n 4096",
+    errno.ENOMEM: "Free some memory, or raise the process's limit.",
+    errno.EACCES: "Allow this user to read all of it.",
+}
 _LITTER = (".DS_Store", "Thumbs.db", "desktop.ini")
 _Table = TypeVar("_Table")
 
@@ -137,7 +144,7 @@ def _manifest(folder: Path) -> dict[str, Any]:
 
 
 def load_study(folder: Path) -> StudyData:
-    """Every file is mapped at once, so a rebuild in the same folder does not disturb the result."""
+    """Every file is read or mapped at once, so a rebuild in the same folder does not disturb the result."""
     retired = Worksite(folder.resolve()).retired if folder.resolve().name else folder
     while True:
         place = retired if not folder.exists() and retired.exists() else folder
@@ -188,11 +195,19 @@ def _opened(folder: Path) -> StudyData:
         shared: list[Any] = [_load(kind, folder / name) for name, kind in _SHARED.items() if manifest["crs"]]
         return StudyData(summary, criteria, networks, grids, layers, *shared)
     except (OSError, ValueError, KeyError, TypeError) as error:
+        if isinstance(error, OSError) and (cure := _NO_DAMAGE.get(error.errno)):
+            raise InputError(f"{folder} cannot be opened: {error.strerror}. {cure}") from None
         raise InputError(f"{folder} is damaged: {error}. Build it again.") from None
 
 
+def _array(path: Path) -> Array:
+    """A small one is read, as a mapped one holds its file open, and macOS allows a process only 256."""
+    mapped = path.stat().st_size > _MAPPED_BYTES
+    array = np.asarray(np.load(path, mmap_mode="r" if mapped else None, allow_pickle=False))
+    array.flags.writeable = False
+    return array
+
+
 def _load(kind: type[_Table], folder: Path) -> _Table:
-    arrays = {
-        path.stem: np.asarray(np.load(path, mmap_mode="r", allow_pickle=False)) for path in folder.glob("[!.]*.npy")
-    }
+    arrays = {path.stem: _array(path) for path in folder.glob("[!.]*.npy")}
     return kind(**arrays, **json.loads((folder / "values.json").read_text(encoding="utf-8")))
