@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
+MORE_FILES = "Raise the limit, as with: ulimit -n 4096."
+
 
 class RouteRiskError(Exception):
     """Anything that routerisk refuses. `code` is the HTTP answer's, `exit_status` the command's."""

@@ -76,14 +76,18 @@ def zeros(shape: Sequence[int], dtype: DTypeLike = float) -> Array:
         return np.zeros(shape, dtype)
     file = shelf.file()
     try:
-        if hasattr(os, "posix_fallocate"):
-            os.posix_fallocate(file.fileno(), 0, size)
-        else:
-            file.writelines(bytes(min(_BLOCK_BYTES, size - start)) for start in range(0, size, _BLOCK_BYTES))
+        _reserve(file, size)
     except OSError:
-        file.close()
+        _discard(file)
         raise
     return shelf.array(file, shape, np.dtype(dtype))
+
+
+def _reserve(file: IO[bytes], size: int) -> None:
+    try:
+        os.posix_fallocate(file.fileno(), 0, size)
+    except (AttributeError, OSError):  # not on every system or file system; a full disk fails again here
+        file.writelines(bytes(min(_BLOCK_BYTES, size - start)) for start in range(0, size, _BLOCK_BYTES))
 
 
 class Pile:

@@ -39,6 +39,7 @@ def build_study(job: Job, target: Path, scheduler: str | None = None) -> None:
         study = build_from_links(job.settings, job.criteria) if job.kind == "link table" else build_from_map(job, crew)
         job.progress("Writing the study" + f", with {crew.reused:,} tiles from an earlier try" * bool(crew.reused), 0)
         save_study(study, site)
+        del study  # on some systems, the files that it maps would keep the site's folder from being removed
 
 
 def check_inputs(job: Job) -> CheckedInputs:

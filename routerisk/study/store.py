@@ -12,7 +12,7 @@ import numpy as np
 from numpy.lib import format as npy
 
 from routerisk.arrays import Array
-from routerisk.errors import InputError
+from routerisk.errors import MORE_FILES, InputError
 from routerisk.exposure.depots import Depots
 from routerisk.exposure.locality import Locality
 from routerisk.files.criteria import Criteria, shipped_names
@@ -30,7 +30,7 @@ _FOLLOW_THE_PRODUCT = ("decisions", "routing", "un-numbers")  # read by requests
 _SHARED = {"locality": Locality, "depots": Depots}
 _MAPPED_BYTES, _LARGE_BYTES = 2**20, 16 * 2**20
 _NO_DAMAGE: dict[int | None, str] = {
-    errno.EMFILE: "Raise the limit, as with: ulimit -n 4096",
+    errno.EMFILE: MORE_FILES,
     errno.ENOMEM: "Free some memory, or raise the process's limit.",
     errno.EACCES: "Allow this user to read all of it.",
 }

@@ -3,6 +3,7 @@
 Whatever stops the writer, the earlier study stays whole. The next writer clears up, and finds the finished tiles.
 """
 
+import errno
 import os
 import shutil
 from collections.abc import Iterator
@@ -10,7 +11,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from routerisk.errors import InputError
+from routerisk.errors import MORE_FILES, InputError
 
 
 @dataclass(frozen=True)
@@ -71,9 +72,10 @@ def claimed(target: Path) -> Iterator[Worksite]:
             f"{target} is being written by another build. Wait for it, or choose another folder."
         ) from None
     except OSError as error:
+        cure = "Close what uses it, free some space, or choose another folder."
         raise InputError(
-            f"{target} cannot be written: {error.strerror or error}. Close what uses it, free some space, or choose "
-            "another folder. An earlier study there is unchanged."
+            f"{target} cannot be written: {error.strerror or error}. "
+            f"{MORE_FILES if error.errno == errno.EMFILE else cure} An earlier study there is unchanged."
         ) from None
     finally:
         with suppress(OSError):
