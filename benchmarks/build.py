@@ -38,10 +38,11 @@ def cost_of(*words: object) -> Cost:
     return Cost(time.perf_counter() - start, int(peak_kb) / 2**20, printed)
 
 
-def build_cost(map_file: Path) -> Cost:
+def build_cost(map_file: Path, study: Path | None = None) -> Cost:
     with tempfile.TemporaryDirectory() as scratch:
-        cost = cost_of("-m", "routerisk", "build", map_file, "-o", f"{scratch}/study", "--json")
-        disk_mb = sum(path.stat().st_size for path in Path(scratch).rglob("*")) / 1e6
+        study = study or Path(scratch) / "study"
+        cost = cost_of("-m", "routerisk", "build", map_file, "-o", study, "--json")
+        disk_mb = sum(path.stat().st_size for path in study.rglob("*")) / 1e6
     summary = json.loads(cost.printed)
     print(
         f"{town_of(map_file)}: {summary['road_km']:,.0f} km, {summary['segments']:,} segments, "

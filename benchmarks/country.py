@@ -1,0 +1,89 @@
+"""A region made of joined copies of a town: what it takes to build, and then to answer each kind of question."""
+
+import math
+import random
+import resource
+import statistics
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import routerisk
+from benchmarks.build import build_cost
+from benchmarks.common import MapFile, timed
+from benchmarks.tiling import tiled
+
+_JOINS, _ZOOM = 8, 14
+_Questions = Iterator[Callable[[], object]]
+
+
+def _routes(study: routerisk.Study, objective: str = "risk") -> _Questions:
+    """Between random segments."""
+    chance, count = random.Random(1), study.summary.modes["road"].segments
+    for _ in range(30):
+        start, end = (study.segment(chance.randrange(count)).geometry.coordinates[0][::-1] for _ in range(2))
+        yield partial(study.route, start, end, "flammable-gas", objective=objective)
+
+
+def _hotspots(study: routerisk.Study) -> _Questions:
+    return iter([study.hotspots] * 2)
+
+
+def _street_views(study: routerisk.Study) -> _Questions:
+    def view(lon: float, lat: float) -> list[bytes]:
+        turns = (lon, -math.degrees(math.asinh(math.tan(math.radians(lat)))))
+        x, y = (int(2**_ZOOM * (0.5 + turn / 360)) for turn in turns)
+        return [study.tile(layer, _ZOOM, x, y) for layer in ("lines", "names", "qra", "contours", "water", "buildings")]
+
+    count = study.summary.segments
+    return (partial(view, *study.segment(one).geometry.coordinates[0]) for one in range(0, count, count // 5))
+
+
+def _closures(study: routerisk.Study) -> _Questions:
+    spots = study.hotspots(2, mode="road").hotspots
+    return (partial(study.whatif, {"close": [{"segments": [spot.segment_id]}]}) for spot in spots)
+
+
+_KINDS: dict[str, Callable[[routerisk.Study], _Questions]] = {
+    "a route of least risk": _routes,
+    "a recommended route": partial(_routes, objective="recommended"),
+    "the ten worst places": _hotspots,
+    "a map tile with six layers": _street_views,
+    "a what-if on a closure": _closures,
+}
+
+
+def _ask(folder: Path, kind: str) -> None:
+    seconds = []
+    for question in _KINDS[kind](routerisk.open_study(folder)):
+        with suppress(routerisk.NoRouteError):
+            seconds.append(timed(question)[1])
+    print(
+        f"{kind}: first {seconds[0]:.2g} s, median of the next {len(seconds) - 1} {statistics.median(seconds[1:]):.2g} "
+        f"s; {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20:.1f} GB",
+        flush=True,
+    )
+
+
+def main(
+    map_file: MapFile,
+    across: Annotated[int, typer.Option(help="The copies along each side.")] = 10,
+    keep: Annotated[Path | None, typer.Option(help="A folder that keeps the large map for the next run.")] = None,
+) -> None:
+    """Each kind of question has a process of its own. Its peak memory includes the study's pages that it has read."""
+    with tempfile.TemporaryDirectory() as scratch:
+        region, folder = (keep or Path(scratch)) / f"region-{across}.osm.pbf", Path(scratch) / "study"
+        build_cost(region if region.exists() else tiled(map_file, region, across, across, _JOINS), folder)
+        for kind in _KINDS:
+            (process := get_context("fork").Process(target=_ask, args=(folder, kind))).start()
+            process.join()
+
+
+if __name__ == "__main__":
+    typer.run(main)
