@@ -93,13 +93,16 @@ def test_a_build_that_is_stopped(long_road, target, town, when, how, status, kee
     assert [path.name for path in target.parent.iterdir()] == ["study"]
 
 
-def test_a_kept_tile_is_used_only_whole_and_for_the_same_inputs(long_road, tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    ("code", "told"), [(errno.ENOSPC, "No space left"), (errno.EMFILE, r"Too many open files\. Raise the limit")]
+)
+def test_a_kept_tile_is_used_only_whole_and_for_the_same_inputs(long_road, tmp_path, monkeypatch, code, told):
     def fail(*_, **__):
-        raise OSError(errno.EMFILE, "Too many open files")
+        raise OSError(code, os.strerror(code))
 
     with monkeypatch.context() as patch:
         patch.setattr(np.lib.format, "write_array_header_1_0", fail)
-        with pytest.raises(InputError, match=r"Too many open files\. Raise the limit"):
+        with pytest.raises(InputError, match=told):
             routerisk.build(long_road / "map.osm", tmp_path / "study", method="biotra")
     for tile in list(tmp_path.glob(".study.building/tiles/*"))[::2]:
         tile.write_bytes(tile.read_bytes()[:-40])

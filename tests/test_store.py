@@ -96,7 +96,7 @@ def test_opening_a_study_runs_no_code_from_it_even_with_the_right_checksums(earl
     manifest["files"]["road/links/tail.npy"] = {"bytes": file.stat().st_size, "crc32": zlib.crc32(file.read_bytes())}
     del manifest["crc32"]
     (earlier / "manifest.json").write_text(json.dumps(manifest | {"crc32": zlib.crc32(json.dumps(manifest).encode())}))
-    with pytest.raises(InputError, match=r"is damaged: .*[Oo]bject"):
+    with pytest.raises(InputError, match=r"is damaged: Object arrays cannot be loaded"):
         routerisk.open_study(earlier)
     assert not (tmp_path / "ran").exists()
 
