@@ -7,6 +7,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
+from itertools import product
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -115,6 +116,12 @@ def by_squares(xy: Array, side: float) -> Array:
     for bit in range(21):
         code |= ((cell[:, 0] >> bit & 1) << 2 * bit) | ((cell[:, 1] >> bit & 1) << 2 * bit + 1)
     return np.argsort(code, kind="stable")
+
+
+def squares_met(bounds: Array, side: float, margin: float = 0) -> set[tuple[int, int]]:
+    """The squares of this side that lie within the margin of a box."""
+    spans = np.unique(((bounds + np.array([-1, -1, 1, 1]) * margin) // side).astype(int), axis=0).tolist()
+    return {square for x0, y0, x1, y1 in spans for square in product(range(x0, x1 + 1), range(y0, y1 + 1))}
 
 
 def intern(values: Iterable[_Key]) -> tuple[list[_Key], Array]:

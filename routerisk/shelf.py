@@ -8,7 +8,7 @@ import mmap
 import os
 import tempfile
 import weakref
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from math import prod
@@ -98,9 +98,6 @@ class Pile:
         self._shelf, self._held = _SHELF.get(), bytearray()
         self._file: IO[bytes] | None = None
 
-    def __len__(self) -> int:
-        return self._rows
-
     def add(self, rows: Array) -> None:
         self._rows += len(rows)
         content = np.ascontiguousarray(rows, self._dtype).reshape(-1).view(np.uint8).data
@@ -116,6 +113,16 @@ class Pile:
         if self._shelf and self._file:
             return self._shelf.array(self._file, shape, self._dtype)
         return np.frombuffer(self._held, self._dtype).reshape(shape)
+
+
+def piled(parts: Iterable[Sequence[Array]]) -> list[Array]:
+    """Each part's first array laid end to end, then each one's second, and so on."""
+    piles: list[Pile] = []
+    for part in parts:
+        piles = piles or [Pile(values.dtype, values.shape[1:]) for values in part]
+        for pile, values in zip(piles, part, strict=True):
+            pile.add(values)
+    return [pile.whole() for pile in piles]
 
 
 def _discard(file: IO[bytes]) -> None:

@@ -8,7 +8,7 @@ import shapely
 
 from routerisk.arrays import Array, compiled, inlined, offsets, ranges
 from routerisk.files.shapes import Boxes, Shapes
-from routerisk.shelf import Pile, blocks_of, shelved
+from routerisk.shelf import blocks_of, piled, shelved
 
 LAYERS = 4
 """Counts on each polygon. A grid has two more layers: the total count times its x, and times its y, within the cell."""
@@ -26,19 +26,8 @@ class Outlines(NamedTuple):
 
     @classmethod
     def of(cls, shapes: Shapes | Array, counts: Array) -> "Outlines":
-        piles = [
-            Pile(float, [2]),
-            Pile(int),
-            Pile(float, [4]),
-            Pile(float),
-            Pile(float, [2]),
-            Pile(float, counts.shape[1:]),
-        ]
-        for block in blocks_of(len(shapes)):
-            few = cls._of_few(shapes[block], counts[block])
-            for pile, values in zip(piles, few._replace(first=np.diff(few.first)), strict=True):
-                pile.add(values)
-        xy, sizes, *rest = (pile.whole() for pile in piles)
+        parts = (cls._of_few(shapes[block], counts[block]) for block in blocks_of(len(shapes)))
+        xy, sizes, *rest = piled(few._replace(first=np.diff(few.first)) for few in parts)
         return cls(xy, shelved(offsets(sizes)), *rest)
 
     @classmethod

@@ -54,22 +54,23 @@ def _spread(cells: Array, residents: Array, homes: People, mapped: shapely.Polyg
 def _homes_by_cell(homes: People, cells: Array) -> tuple[Shapes, Array, Array]:
     """The pieces that the cells cut them into; and the cell of each, and its people by night."""
     tree, night, pile, found = shapely.STRtree(cells), homes.by_period[:, 1], ShapePile(), []
+    shapely.prepare(cells)
     for block in blocks_of(len(night)):
         lived = block.start + np.flatnonzero(night[block] > 0)
         shapes = polygons_only(homes.shapes[lived])
         home, cell = tree.query(shapes)
+        meets = shapely.intersects(cells[cell], shapes[home])
+        home, cell = home[meets], cell[meets]
         pieces = _within(shapes[home], cells[cell])
         kept = shapely.area(pieces) >= _SLIVER_M2
         density = night[lived] / shapely.area(shapes).clip(min=_SLIVER_M2)
-        pile.add(shapely.to_wkb(pieces[kept]).tolist())
+        pile.add(pieces[kept])
         found.append((cell[kept], density[home[kept]] * shapely.area(pieces[kept])))
     cell, people = map(np.concatenate, zip(*found, strict=True))
     return pile.whole(), cell, people
 
 
 def _within(shapes: Array, cells: Array) -> Array:
-    shapely.prepare(cells)
     pieces, cut = shapes.copy(), ~shapely.contains(cells, shapes)
-    pieces[cut], cut = shapely.Polygon(), cut & shapely.intersects(cells, shapes)
     pieces[cut] = polygons_only(shapely.intersection(shapes[cut], cells[cut]))
     return pieces

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from routerisk.arrays import Array, group_indices
+from routerisk.arrays import Array, group_indices, squares_met
 from routerisk.crew import Crew, Task
 from routerisk.exposure.features import SETTLED, Features
 from routerisk.exposure.people import People, polygons_only
@@ -37,7 +37,6 @@ class _Tile(NamedTuple):
     """What lies on a tile and on the squares round it. `built` is the area under buildings."""
 
     corner: Square
-    across: int
     built: dict[Square, float]
     land: Array
     land_kind: Array
@@ -50,7 +49,7 @@ def people_on_land(features: Features, roads: Roads, population: Section, crew: 
     """Square by square, make up for the buildings that the settled land should have and the map lacks."""
     pile, kinds, numbers = ShapePile(), [np.empty(0, int)], [np.empty(0)]
     for packed, kind, number in crew.do(_tasks(features, roads, population)):
-        pile.add(shapely.to_wkb(shapely.get_parts(shapely.from_wkb(packed.tobytes()))).tolist())
+        pile.add(shapely.get_parts(shapely.from_wkb(packed.tobytes())))
         kinds.append(kind)
         numbers.append(number)
     shapes, kind, number, parts = pile.whole(), np.concatenate(kinds), np.concatenate(numbers), []
@@ -68,7 +67,7 @@ def _tasks(features: Features, roads: Roads, population: Section) -> Iterator[Ta
     }
     is_settled = np.logical_or.reduce([features.land_kind == kind for kind in SETTLED])
     lived = [features.land.bounds[is_settled], roads.lines.bounds[roads.fronted], features.pedestrian_streets.bounds]
-    for tile in _reached(np.vstack(lived), depth_m, size * SQUARES_ACROSS):
+    for tile in sorted(squares_met(np.vstack(lived), size * SQUARES_ACROSS, depth_m)):
         x, y = (SQUARES_ACROSS * one for one in tile)
         margin_m = size + max(depth_m, *clear_m)
         box = np.array([x, y, x + SQUARES_ACROSS, y + SQUARES_ACROSS]) * size + margin_m * np.array([-1, -1, 1, 1])
@@ -78,7 +77,6 @@ def _tasks(features: Features, roads: Roads, population: Section) -> Iterator[Ta
         squares = product(range(x - 1, x + SQUARES_ACROSS + 1), range(y - 1, y + SQUARES_ACROSS + 1))
         own = _Tile(
             (x, y),
-            SQUARES_ACROSS,
             {square: built[square] for square in squares if square in built},
             features.land[land],
             features.land_kind[land].astype(str),
@@ -89,15 +87,9 @@ def _tasks(features: Features, roads: Roads, population: Section) -> Iterator[Ta
         yield partial(_people_on, own, settings, population["land"])
 
 
-def _reached(bounds: Array, margin_m: float, size_m: float) -> list[Square]:
-    """The squares of this size that lie within the margin of a box."""
-    spans = np.unique(((bounds + np.array([-1, -1, 1, 1]) * margin_m) // size_m).astype(int), axis=0).tolist()
-    return sorted({square for x0, y0, x1, y1 in spans for square in product(range(x0, x1 + 1), range(y0, y1 + 1))})
-
-
 def _people_on(tile: _Tile, settings: Section, land: Section) -> list[Array]:
     """Shapes as one WKB collection; and the kind of each, and its number of people."""
-    size, built = settings["square_m"], tile.built
+    size, built, (x, y) = settings["square_m"], tile.built, tile.corner
     survey = _Survey(tile, size, land["street_depth_m"])
     complete = {square for square, m2 in built.items() if m2 >= settings["full_cover"] * size**2}
     squares = survey.squares()
@@ -113,9 +105,7 @@ def _people_on(tile: _Tile, settings: Section, land: Section) -> list[Array]:
             cover = max(cover, sum(built.get(other, 0) for other in near) / sum(map(area, near)))
         return float(1 - cover / settings["full_cover"])
 
-    own = product(
-        range(tile.corner[0], tile.corner[0] + tile.across), range(tile.corner[1], tile.corner[1] + tile.across)
-    )
+    own = product(range(x, x + SQUARES_ACROSS), range(y, y + SQUARES_ACROSS))
     rows = [
         (shape, _KINDS.index(kind), settled(square)[kind].area / 1e4 * land[kind]["per_ha"] * share)
         for square in own
@@ -138,7 +128,7 @@ class _Survey:
     def squares(self) -> set[Square]:
         """Those that settled land or a street's frontage may reach."""
         shapes = np.concatenate([self.land[np.isin(self.land_kind, SETTLED)], self.streets])
-        return {*_reached(shapely.bounds(shapes), self.depth, self.size)}
+        return squares_met(shapely.bounds(shapes), self.size, self.depth)
 
     def _box(self, square: Square, margin_m: float = 0) -> shapely.Polygon:
         x, y = square[0] * self.size, square[1] * self.size

@@ -191,7 +191,7 @@ class _Harvest:
         table = np.array(self._nodes, np.int64).reshape(-1, 3)
         self._node_ids.add(np.where(table[:, 0] > _DRAFT_IDS, _DRAFT_IDS - table[:, 0], table[:, 0]))
         self._lonlat.add(np.where(table[:, 1:] == _UNDEFINED, np.nan, table[:, 1:] / 1e7))
-        self._shapes.add(self._wkb)
+        self._shapes.add_wkb(self._wkb)
         del self._nodes[:], self._wkb[:]
 
     def whole(self) -> tuple[Ways, Shapes, list[Tags]]:

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
 
 import numpy as np
 import shapely
@@ -44,14 +43,15 @@ class Shapes:
     def of(cls, blocks: Iterable[Array]) -> "Shapes":
         pile = ShapePile()
         for block in blocks:
-            pile.add(shapely.to_wkb(block).tolist())
+            pile.add(block)
         return pile.whole()
 
     @classmethod
     def joined(cls, parts: Sequence["Shapes"]) -> "Shapes":
         pile = ShapePile()
-        for part, block in chain.from_iterable(((one, block) for block in blocks_of(len(one))) for one in parts):
-            pile.add(part._packed(block))
+        for part in parts:
+            for block in blocks_of(len(part)):
+                pile.add_wkb(part._packed(block))
         return pile.whole()
 
     def __len__(self) -> int:
@@ -103,7 +103,10 @@ class ShapePile:
     def __init__(self) -> None:
         self._wkb, self._sizes = Pile(np.uint8), Pile(np.int64)
 
-    def add(self, packed: Sequence[bytes]) -> None:
+    def add(self, shapes: Array) -> None:
+        self.add_wkb(shapely.to_wkb(shapes).tolist())
+
+    def add_wkb(self, packed: Sequence[bytes]) -> None:
         self._wkb.add(np.frombuffer(b"".join(packed), np.uint8))
         self._sizes.add(np.array([*map(len, packed)]))
 

@@ -123,7 +123,7 @@ class Cartographer:
         pile, parts = ShapePile(), []
         for part in unpacked_in_parts(self._study, name):
             shapes, owner = shapely.get_parts(part.pop("geometry"), return_index=True)
-            pile.add(shapely.to_wkb(shapes).tolist())
+            pile.add(shapes)
             parts.append({key: one[owner] for key, one in part.items() if key not in COUNTS})
         return pile.whole(), stacked(parts)
 
@@ -142,7 +142,7 @@ class Cartographer:
                 "buildings": ("basis", "buildings"),
                 "contours": ("mode", mode or "all"),
             }.get(name, ("", ""))
-            chosen = shapes.boxes.meeting(np.asarray(tile.bounds))
+            chosen = shapes.boxes.meeting(tile.bounds)
             chosen = chosen[columns[key][chosen] == wanted] if key else chosen
             yield Features(shapes[chosen], {key: columns[key][chosen] for key in keys})
 

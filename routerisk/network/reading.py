@@ -15,7 +15,7 @@ from routerisk.files.shapes import Shapes
 from routerisk.network.links import Links
 from routerisk.network.segments import AccidentPoints, Segments, spread_points
 from routerisk.network.turns import Turns
-from routerisk.shelf import Pile, blocks_of
+from routerisk.shelf import blocks_of, piled
 
 _GONE = ("disused", "abandoned", "proposed", "construction")
 _NAMED = 5
@@ -41,13 +41,9 @@ class Atlas:
 
     def accident_points(self, links: Links) -> AccidentPoints:
         spacing_m = max(self.criteria["roads"]["accident_points"]["spacing_m"], 1)
-        piles = [Pile(np.int64), Pile(float), Pile(float), Pile(float, [2]), Pile(float, [2])]
-        for block in blocks_of(len(links)):
-            link = np.arange(block.start, block.stop)
-            points, _ = spread_points(links, spacing_m, link, np.zeros(len(link)), links.length_m[block])
-            for pile, values in zip(piles, vars(points).values(), strict=True):
-                pile.add(values)
-        return AccidentPoints(*(pile.whole() for pile in piles))
+        blocks = (np.arange(block.start, block.stop) for block in blocks_of(len(links)))
+        parts = (spread_points(links, spacing_m, link, np.zeros(len(link)), links.length_m[link])[0] for link in blocks)
+        return AccidentPoints(*piled([*vars(points).values()] for points in parts))
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,8 +61,7 @@ class Network:
     @cached_property
     def lines(self) -> Array:
         """Of the segments."""
-        segments = self.segments
-        return self.links.pieces(segments.link, segments.from_m, segments.from_m + segments.length_m)
+        return self.segments.lines(self.links, slice(None))
 
     def by_segment(self, read: Callable[[Tags], object]) -> Array:
         """A reading of each segment's way."""

@@ -57,6 +57,11 @@ class Segments:
         segment, owner = ranges(first, stop)
         return np.where(arcs[owner] & 1, (first + stop - 1)[owner] - segment, segment), owner
 
+    def lines(self, links: Links, chosen: Array | slice) -> Array:
+        """In metres."""
+        from_m = self.from_m[chosen]
+        return links.pieces(self.link[chosen], from_m, from_m + self.length_m[chosen])
+
     def accident_rates(self, by_class: Mapping[str, float]) -> Array:
         usual = np.array([by_class[name] for name in self.rate_classes])[self.rate_class]
         return np.where(np.isnan(self.given_rate), usual, self.given_rate)

@@ -45,16 +45,14 @@ class Tiles:
         self.chosen, self._links, self._segments, self._spacing_m = by_tile(segments), links, segments, spacing_m
 
     def __iter__(self) -> Iterator[TilePoints]:
+        segments = self._segments
         for chosen in self.chosen:
-            points, owner = spread_points(self._links, self._spacing_m, *self._parts(chosen))
+            parts = segments.link[chosen], segments.from_m[chosen], segments.length_m[chosen]
+            points, owner = spread_points(self._links, self._spacing_m, *parts)
             yield TilePoints.of(points, slice(None), owner)
 
     def lines(self, chosen: Array) -> Array:
-        link, from_m, length_m = self._parts(chosen)
-        return self._links.pieces(link, from_m, from_m + length_m)
-
-    def _parts(self, chosen: Array) -> tuple[Array, Array, Array]:
-        return self._segments.link[chosen], self._segments.from_m[chosen], self._segments.length_m[chosen]
+        return self._segments.lines(self._links, chosen)
 
 
 class Ragged:

@@ -23,7 +23,7 @@ def terminal_pairs(roads: RoutePlanner, line: RoutePlanner, vehicle: Lorry, ends
     status = line.router.rulebook.ruling(vehicle).status.reshape(-1, 2).min(axis=1)[links.way_rules[links.way]]
     part = components(links, status != CLOSED)[segments.link]
     lines, ends = (
-        links.pieces(segments.link, segments.from_m, segments.from_m + segments.length_m),
+        segments.lines(links, slice(None)),
         shapely.points(ends_xy),
     )
     distance = shapely.distance(ends[:, None], lines)

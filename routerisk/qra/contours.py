@@ -8,7 +8,7 @@ import contourpy
 import numpy as np
 import shapely
 
-from routerisk.arrays import Array, Progress, on_all_cores
+from routerisk.arrays import Array, Progress, on_all_cores, squares_met
 from routerisk.crew import Crew
 from routerisk.exposure.raster import Located, Outlines, filled_contours
 from routerisk.files.criteria import Section
@@ -64,7 +64,7 @@ def risk_contours(
                 grid.add(risk[None])
                 own.append(corner)
         for pieces, shape in zip(shapes, shapely.get_parts(shapely.from_wkb(packed.tobytes())), strict=True):
-            pieces.add(shapely.to_wkb(shapely.get_parts(shape)).tolist())
+            pieces.add(shapely.get_parts(shape))
         progress("Individual risk", done / len(corners))
     merged = np.array(list(on_all_cores(_merged, [pieces.whole() for pieces in shapes])), object).reshape(sums, -1)
     contours = [Contours(list(levels), *own) for own in zip(merged, inside, strict=True)]
@@ -129,10 +129,7 @@ def people_inside(
 
 def tiles_touched(changes: Sequence[Releases], boxes: Array, lowest_level: float) -> Array:
     """The corners of the tiles that a box meets, or on which these releases may give more than a faint risk."""
-    spans = ((boxes + FINE_M / 2) // TILE_M).astype(int).tolist()
-    corners = [
-        np.mgrid[west : east + 1, south : north + 1].reshape(2, -1).T * TILE_M for west, south, east, north in spans
-    ]
+    corners = [np.array([square]) * TILE_M for square in squares_met(boxes + FINE_M / 2, TILE_M)]
     for change in changes:
         lethality, segments, used = change.lethality, change.segments, np.flatnonzero(change.per_year.any(axis=0))
         deadliest = np.maximum.accumulate(lethality.chance.max(axis=2)[:, ::-1], axis=1)[:, ::-1]  # there or beyond

@@ -5,12 +5,11 @@ The shares come from a rough sum over cells of people. They only divide the kern
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from routerisk.arrays import Array, compiled, offsets, on_all_cores
+from routerisk.arrays import Array, compiled, offsets, on_all_cores, squares_met
 from routerisk.exposure.raster import LAYERS, Located
 from routerisk.hazard.weather import DIRECTIONS
 from routerisk.network.links import Links
@@ -62,10 +61,7 @@ def _cell(xy: Array, cell_m: float) -> Array:
 
 def _finest(people: Located) -> tuple[Array, Array]:
     cell_m, tile_m = _CELLS_M[0], _CELLS_M[0] * _TILE_CELLS
-    spans = np.unique((people.outlines.bounds // tile_m).astype(int), axis=0).tolist()
-    tiles = {
-        tile for west, south, east, north in spans for tile in product(range(west, east + 1), range(south, north + 1))
-    }
+    tiles = squares_met(people.outlines.bounds, tile_m)
 
     def occupied(tile: tuple[int, int]) -> tuple[Array, Array]:
         corner = np.multiply(tile, tile_m)

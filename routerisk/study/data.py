@@ -161,8 +161,7 @@ class NetworkData:
 
     def lines(self, chosen: Array) -> Array:
         """Of segments, in metres."""
-        from_m = self.segments.from_m[chosen]
-        return self.links.pieces(self.segments.link[chosen], from_m, from_m + self.segments.length_m[chosen])
+        return self.segments.lines(self.links, chosen)
 
     def cargoes_on(self, segment: int) -> list[int]:
         """Any cargo may take a road, a railway or a waterway. A pipeline has its own."""

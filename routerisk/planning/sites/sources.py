@@ -162,14 +162,13 @@ def study_sources(network: NetworkData, method: Method, crowd: Crowd) -> tuple[l
     sources = []
     for (index,), members in group_indices(group[:, None]):
         chosen = used[members]
-        start = segments.from_m[chosen]
         transports = {
             cargo: flow for cargo, flow in zip(network.risk.cargoes, flows[:, chosen], strict=True) if flow.any()
         }
         sources.append(
             Source(
                 name=links.names[named[index]] if index < len(named) else f"{NOUNS[network.mode]}s further off",
-                lines=links.pieces(segments.link[chosen], start, start + segments.length_m[chosen]),
+                lines=network.lines(chosen),
                 accident_rate=segments.accident_rates(method.accidents_per_km)[chosen],
                 transports=transports,
                 leaks={cargo: by_segment(method.release_probability[cargo], chosen) for cargo in transports},
