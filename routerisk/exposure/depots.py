@@ -38,14 +38,15 @@ def find_depots(all_shapes: Shapes, tags: list[Tags]) -> Depots:
 
     kinds = np.array(each_once(_kind_of, tags), object)
     found = np.flatnonzero(kinds != "")
-    found = found[np.argsort(-all_shapes.chosen(found).area, kind="stable")]
     shapes = all_shapes[found]
+    largest_first = np.argsort(-shapely.area(shapes), kind="stable")
+    found, shapes = found[largest_first], shapes[largest_first]
     first, second = shapely.STRtree(shapes).query(shapes, "dwithin", _ONE_ESTATE_M)
     alike = kinds[found[first]] == kinds[found[second]]
     pairs = sparse.csr_array((np.ones(alike.sum()), (first[alike], second[alike])), (len(found),) * 2)
     estate = connected_components(pairs, directed=False)[1]
     area_m2 = np.bincount(estate, shapely.area(shapes))
     order = np.argsort(-area_m2, kind="stable")
-    largest = found[np.unique(estate, return_index=True)[1][order]]
-    xy = shapely.get_coordinates(shapely.point_on_surface(all_shapes[largest]))
+    plots = np.unique(estate, return_index=True)[1][order]
+    largest, xy = found[plots], shapely.get_coordinates(shapely.point_on_surface(shapes[plots]))
     return Depots(kinds[largest].tolist(), [tags[i].get("name", "") for i in largest], xy, area_m2[order])

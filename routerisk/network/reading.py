@@ -13,7 +13,7 @@ from routerisk.files.osm import OsmMap, Tags, Ways, each_once
 from routerisk.files.projection import Projection
 from routerisk.files.shapes import Shapes
 from routerisk.network.links import Links
-from routerisk.network.segments import AccidentPoints, Segments, spread_points
+from routerisk.network.segments import AccidentPoints, Segments, point_spacing_m, spread_points
 from routerisk.network.turns import Turns
 from routerisk.shelf import blocks_of, piled
 
@@ -40,7 +40,7 @@ class Atlas:
         return self.projection.shapes_to_metres(lines), way
 
     def accident_points(self, links: Links) -> AccidentPoints:
-        spacing_m = max(self.criteria["roads"]["accident_points"]["spacing_m"], 1)
+        spacing_m = point_spacing_m(self.criteria)
         blocks = (np.arange(block.start, block.stop) for block in blocks_of(len(links)))
         parts = (spread_points(links, spacing_m, link, np.zeros(len(link)), links.length_m[link])[0] for link in blocks)
         return AccidentPoints(*piled([*vars(points).values()] for points in parts))

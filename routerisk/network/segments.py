@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from routerisk.arrays import Array, offsets, ranges, run_starts
+from routerisk.files.criteria import Criteria
 from routerisk.network.links import Links
 from routerisk.network.quantities import speed_kph
 
@@ -68,6 +69,10 @@ class Segments:
 
     def sum_by_link(self, values: Array) -> Array:
         return np.asarray(np.add.reduceat(values, self.first_of_link[:-1], dtype=float))
+
+
+def point_spacing_m(criteria: Criteria) -> float:
+    return float(max(criteria["roads"]["accident_points"]["spacing_m"], 1))
 
 
 def spread_points(

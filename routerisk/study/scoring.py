@@ -22,7 +22,7 @@ from routerisk.models.requests import Mode
 from routerisk.network.links import Links
 from routerisk.network.pipelines import Pipelines
 from routerisk.network.reading import Network, is_bridge, near
-from routerisk.network.segments import ROAD_CLASSES, Segments
+from routerisk.network.segments import ROAD_CLASSES, Segments, point_spacing_m
 from routerisk.network.tiles import Tiles
 from routerisk.qra.harm import EFFECTS, SURFACES, Harm, Terrain, harm_to_nature
 from routerisk.qra.individual import mean_lethality
@@ -114,7 +114,7 @@ def risks_to_people(
     progress: Callable[[float], None],
 ) -> tuple[surroundings.Surroundings, TransportRisk, TollTable]:
     """`segments` may be any of those on the links."""
-    tiles = Tiles(links, segments, max(criteria["roads"]["accident_points"]["spacing_m"], 1))
+    tiles = Tiles(links, segments, point_spacing_m(criteria))
     beside = surroundings.survey(tiles, list(method.reach_m.values()), locality, crew)
     return beside, *transport_risk(method, weather, segments, tiles, locality.located, crew, progress)
 
