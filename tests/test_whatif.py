@@ -227,3 +227,14 @@ def test_a_faulty_change_is_named_with_its_cure(study, tmp_path, text, trips, er
 
 def test_local_access_lets_a_trip_in(study):
     assert study.whatif({"close": [{"road": "East", "local_access": True}]}, TRIPS).risk_reduction == pytest.approx(0)
+
+
+def test_an_answer_does_not_hang_on_what_was_asked_before(tmp_path):
+    """The closure moves flows to Ring, which the earlier question left out. People at its ends are near West too."""
+    sketch = drawn()
+    for x in (-120, 2020):
+        sketch.people(box(x, 20, x + 100, 120), 90, 180, 10, 2)
+    first = built(tmp_path, sketch)
+    second, closure = routerisk.open_study(tmp_path / "study"), {"close": [HIGH_STREET]}
+    second.whatif({"grow": [{"factor": 2}]})
+    assert second.whatif(closure).districts == first.whatif(closure).districts

@@ -137,11 +137,8 @@ class Burden:
         known = self._known.get(network.mode)
         if not (known and all(map(is_, known[0], basis))):
             known = self._known[network.mode] = basis, self.shares(network, needed)
-        parts = known[1], self.shares(network, needed[np.diff(known[1].first)[needed] == 0])
-        return [
-            np.add(*(part.borne(own, one[..., own]) for part in parts))
-            for own, one in zip(chosen, fatalities, strict=True)
-        ]
+        others = self.shares(network, needed[np.diff(known[1].first)[needed] == 0])
+        return [known[1].borne(own, one[..., own], others) for own, one in zip(chosen, fatalities, strict=True)]
 
     @cached_property
     def _streets(self) -> dict[int, str]:

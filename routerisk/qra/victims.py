@@ -83,9 +83,11 @@ class Shares:
     district: Array
     share: Array
 
-    def borne(self, chosen: Array, fatalities: Array) -> Array:
-        """By district, from the fatalities of the chosen segments as [cargo, period, chosen]."""
-        return _borne(self.first, self.district, self.share, chosen, np.ascontiguousarray(fatalities), self.districts)
+    def borne(self, chosen: Array, fatalities: Array, *others: "Shares") -> Array:
+        """By district, from the fatalities of the chosen segments as [cargo, period, chosen]. `others` have the
+        segments that these lack. The sum runs by segment, so its rounding does not hang on which has which."""
+        parts = tuple((one.first, one.district, one.share) for one in (self, *others))
+        return _borne(parts, chosen, np.ascontiguousarray(fatalities), self.districts)
 
     def priced(self, prices: Array) -> Array:
         """As [cargo, period, segment]: the mean price of a victim, from the districts' prices."""
@@ -97,13 +99,14 @@ class Shares:
 
 
 @compiled
-def _borne(first: Array, district: Array, share: Array, chosen: Array, fatalities: Array, districts: int) -> Array:
+def _borne(parts: tuple[tuple[Array, Array, Array], ...], chosen: Array, fatalities: Array, districts: int) -> Array:
     deaths = np.zeros(districts)
     for index, segment in enumerate(chosen):
-        for entry in range(first[segment], first[segment + 1]):
-            for cargo in range(share.shape[1]):
-                for period in range(2):
-                    deaths[district[entry]] += share[entry, cargo, period] * fatalities[cargo, period, index]
+        for first, district, share in parts:
+            for entry in range(first[segment], first[segment + 1]):
+                for cargo in range(share.shape[1]):
+                    for period in range(2):
+                        deaths[district[entry]] += share[entry, cargo, period] * fatalities[cargo, period, index]
     return deaths
 
 
