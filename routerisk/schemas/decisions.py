@@ -6,6 +6,7 @@ from pydantic import Field
 
 from routerisk.schemas.base import Answer, Result
 from routerisk.schemas.changes import RawObject
+from routerisk.schemas.losers import LosersAndGainers
 from routerisk.schemas.requests import Mode
 from routerisk.schemas.routes import Firmness
 from routerisk.schemas.study import Areas, ByGroup, FnCurve, Headcount, Hotspot, Lines, TransProfile
@@ -110,9 +111,11 @@ class Reroute(Result):
     present_risk: float
     proposed_risk: float
     ratio: float | None = Field(description="Present ÷ proposed; null if the proposed has no mapped people in reach")
-    affected_km: float
-    added_km: float
-    allowed_km: float = Field(description="What may be added at a ratio between 1 and 1.5")
+    affected_km: float = Field(description="The length of the present route that is left")
+    added_km: float = Field(description="What the proposed route adds to the present one")
+    direct_km: float = Field(0, description="The length of the most direct route that the proposed one departs from")
+    deviation_km: float = Field(0, description="What the proposed route adds to the most direct one")
+    allowed_km: float = Field(description="The deviation that is allowed at a ratio between 1 and 1.5")
     passes: bool
     reason: str
 
@@ -170,7 +173,12 @@ class Decision(Answer):
     firmness: Firmness | None = Field(
         None, description="This says how firm the gain is, as for a route. It is null if there was no risk before."
     )
-    districts: list[District] = Field(description="Those with any risk; the greatest loser first")
+    losers_and_gainers: LosersAndGainers | None = Field(
+        None, description="These are counted person by person. It is null for a link table, which has no homes."
+    )
+    districts: list[District] = Field(
+        description="Those with any risk; the greatest loser first. Each nets its losers against its gainers"
+    )
     difference: list[Difference] = Field(description="The greatest change first")
     reroutes: list[Reroute]
     trips: list[TripOutcome]
@@ -229,6 +237,7 @@ class Step(Result):
 
     most_closures: int
     segment_ids: list[int]
+    closures: list[str] = Field(default_factory=list, description="The same by their streets, in the same order")
     expected_fatalities_per_year: float
     hours_per_year: float
     lower_bound: float = Field(description="No choice of so many closures that could be advised gives less")

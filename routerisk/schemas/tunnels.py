@@ -5,6 +5,7 @@ from typing import Annotated, Literal, get_args
 from pydantic import ConfigDict, Field
 
 from routerisk.schemas.base import Answer, Request, Result
+from routerisk.schemas.losers import LosersAndGainers
 from routerisk.schemas.study import ByGroup, FnCurve, Lines
 
 Category = Literal["A", "B", "C", "D", "E"]
@@ -102,6 +103,9 @@ class CategoryRisk(Result):
     ratio_to_lowest: float | None = Field(description="This is its sum over the lowest, by the study's own rates.")
     significance: Significance | None = Field(
         description="This says whether it is really worse than the lowest, by the table of rates that least says so."
+    )
+    losers_and_gainers: LosersAndGainers | None = Field(
+        None, description="These neighbours lose and gain against today's rules. It is null if nothing would move."
     )
 
 
