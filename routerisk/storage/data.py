@@ -15,6 +15,7 @@ from routerisk.exposure.gazetteer import Gazetteer
 from routerisk.exposure.index import ExposureIndex
 from routerisk.exposure.presence import WeeklyPresence
 from routerisk.exposure.surroundings import Surroundings
+from routerisk.exposure.town_finder import NO_TOWNS, TownFinder
 from routerisk.exposure.towns import Towns
 from routerisk.exposure.traffic import TrafficWeek
 from routerisk.exposure.use_mix import UseMix
@@ -127,6 +128,7 @@ class NetworkData:
     outcomes: OutcomeTable
     on_map: MapResults | None
     recorded_locale: Locale
+    town_finder: TownFinder = NO_TOWNS
 
     @cached_property
     def locale(self) -> Locale:
@@ -317,6 +319,12 @@ class NetworkData:
         """Return the lines of the chosen segments, in metres."""
         return self.segments.lines(self.links, chosen)
 
+    def town_of(self, segment: int) -> str:
+        """Return the town that a segment lies in, or an empty text if none is known."""
+        if self.on_map is None:
+            return ""
+        return self.town_finder.at(self.segments.middle_xy[segment])
+
     def cargoes_on(self, segment: int) -> list[int]:
         """Return the cargoes that may pass a segment: any on a road, railway or waterway, and a pipeline's own."""
         flows = self.map.yearly.flows[:, segment]
@@ -420,6 +428,11 @@ class StudyData:
     def locale(self) -> Locale:
         """The country and the time zone, which all modes share."""
         return next(iter(self.networks.values())).locale
+
+    @property
+    def town_finder(self) -> TownFinder:
+        """The finder of the town at a point, which all modes share."""
+        return next(iter(self.networks.values())).town_finder
 
     @property
     def exposure(self) -> ExposureIndex:

@@ -14,6 +14,7 @@ import numpy as np
 from routerisk.compute.arrays import Array
 from routerisk.compute.memmap import byte_chunks
 from routerisk.errors import MORE_FILES, InputError
+from routerisk.exposure.town_finder import TownFinder
 from routerisk.methods.registry import METHODS
 from routerisk.network.graph.road_types import with_road_types
 from routerisk.network.graph.widths import as_lines_if_unstored
@@ -192,6 +193,13 @@ def _assemble(stored: StoredStudy, layers: dict[str, Array], has_geometry: bool)
     if has_geometry and summary.rates is None:
         summary.rates = METHODS[summary.method].own_table
     has_people = not has_geometry or summary.people.day + summary.people.night > 0
+    towns = None
+    if schema.TOWNS_TABLE.name in stored.tables:
+        towns = read(schema.TOWNS_TABLE)
+    gazetteer = None
+    if schema.GAZETTEER_TABLE.name in stored.tables:
+        gazetteer = read(schema.GAZETTEER_TABLE)
+    town_finder = TownFinder(towns, gazetteer)
     networks = {}
     grids = {}
     first_id = 0
@@ -202,16 +210,12 @@ def _assemble(stored: StoredStudy, layers: dict[str, Array], has_geometry: bool)
             grids[mode] = read(schema.GRID_TABLE, mode)
         tables = {table.name: read(table, mode) for table in schema.NETWORK_TABLES}
         tables["segments"] = as_lines_if_unstored(with_road_types(tables["links"], tables["segments"]))
-        networks[mode] = NetworkData(parameters, summary.method, first_id, has_people, on_map=on_map, **tables)
+        networks[mode] = NetworkData(
+            parameters, summary.method, first_id, has_people, on_map=on_map, town_finder=town_finder, **tables
+        )
         first_id += results.segments
     if not has_geometry:
         return StudyData(summary, parameters, networks, grids, layers)
-    towns = None
-    if schema.TOWNS_TABLE.name in stored.tables:
-        towns = read(schema.TOWNS_TABLE)
-    gazetteer = None
-    if schema.GAZETTEER_TABLE.name in stored.tables:
-        gazetteer = read(schema.GAZETTEER_TABLE)
     exposure = read(schema.EXPOSURE_TABLE)
     depots = read(schema.DEPOTS_TABLE)
     return StudyData(summary, parameters, networks, grids, layers, exposure, depots, towns, gazetteer)

@@ -1,0 +1,124 @@
+"""This module says in which town a point lies, so that answers can name their places."""
+
+from collections import Counter
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from routerisk.compute.arrays import Array
+from routerisk.exposure.gazetteer import Gazetteer
+from routerisk.exposure.towns import Towns
+from routerisk.io.osm_names import NO_TEXT, TOWN
+from routerisk.io.spelling import plain_words
+
+_BESIDE_ADDRESS_M = 250
+_NEAR_ADDRESS_M = 2000
+_ADDRESS_CELL_M = 50  # One address in each such square is enough.
+_MOST_ADDRESSES = 1_000_000
+_LEAST_ADDRESSES_OF_UNMAPPED_TOWN = 50  # Fewer are taken for another spelling, where the map has towns of its own.
+# A settlement gives its name to the land this far from its point. A lesser kind serves only where no other does.
+_CHIEF_REACH_M = {"city": 12_000, "town": 6000, "village": 4000}
+_LESSER_REACH_M = {"borough": 4000, "suburb": 3000, "quarter": 1500, "hamlet": 1500}
+
+
+class _NamedPoints(NamedTuple):
+    """These points each give a town's name to the land within `reach_m`."""
+
+    tree: shapely.STRtree
+    names: Array
+    reach_m: float
+
+
+class TownFinder:
+    """A finder takes a point's town from the addresses beside it, and else from the nearest mapped settlement.
+
+    A map seldom holds the outlines of its towns, so a point near a boundary may get the neighbour's name.
+    """
+
+    def __init__(self, towns: Towns | None = None, gazetteer: Gazetteer | None = None) -> None:
+        self._towns = towns or Towns([], np.empty((0, 2)), [], [])
+        self._gazetteer = gazetteer
+
+    def at(self, xy: Array) -> str:
+        """Return the town at a point in metres, or an empty text if the map names none near it."""
+        return self.at_each(np.reshape(xy, (1, 2)))[0]
+
+    def at_each(self, xy: Array) -> list[str]:
+        """Return the town at each of some points, given as [point, xy] in metres."""
+        points = shapely.points(np.reshape(xy, (-1, 2)))
+        names = np.full(len(points), "", object)
+        for sources in self._sources_by_trust:
+            unnamed = np.flatnonzero(names == "")
+            nearest_m = np.full(len(unnamed), np.inf)
+            for source in sources:
+                (point, found), distance_m = source.tree.query_nearest(
+                    points[unnamed], max_distance=source.reach_m, return_distance=True, all_matches=False
+                )
+                is_nearer = distance_m < nearest_m[point]
+                names[unnamed[point[is_nearer]]] = source.names[found[is_nearer]]
+                nearest_m[point[is_nearer]] = distance_m[is_nearer]
+        return list(names)
+
+    @cached_property
+    def _sources_by_trust(self) -> list[list[_NamedPoints]]:
+        """These groups are asked in turn. Within a group, the nearest point gives the name."""
+        addresses = self._addresses()
+        return [
+            [addresses],
+            [self._settlements(kind, reach_m) for kind, reach_m in _CHIEF_REACH_M.items()],
+            [addresses._replace(reach_m=_NEAR_ADDRESS_M)],
+            [self._settlements(kind, reach_m) for kind, reach_m in _LESSER_REACH_M.items()],
+        ]
+
+    def _settlements(self, kind: str, reach_m: float) -> _NamedPoints:
+        chosen = np.flatnonzero([own == kind for own in self._towns.kind])
+        names = np.array(self._towns.name, object)[chosen]
+        return _NamedPoints(shapely.STRtree(shapely.points(self._towns.xy[chosen])), names, reach_m)
+
+    def _addresses(self) -> _NamedPoints:
+        """Return a sample of the addresses that give a credible town, with that town as the map spells it."""
+        gazetteer = self._gazetteer
+        if gazetteer is None:
+            return _NamedPoints(shapely.STRtree([]), np.empty(0, object), _BESIDE_ADDRESS_M)
+        rows = np.flatnonzero(gazetteer.entries[:, TOWN] != NO_TEXT)
+        rows = rows[:: len(rows) // _MOST_ADDRESSES + 1]
+        name_of_text = self._credible_towns(gazetteer.texts(), Counter(gazetteer.entries[rows, TOWN].tolist()))
+        rows = rows[np.isin(gazetteer.entries[rows, TOWN], list(name_of_text))]
+        cells = (gazetteer.xy[rows] // _ADDRESS_CELL_M).astype(np.int64)
+        _, first_in_cell = np.unique((cells[:, 0] << 32) + cells[:, 1], return_index=True)
+        rows = rows[first_in_cell]
+        names = np.array([name_of_text[text] for text in gazetteer.entries[rows, TOWN].tolist()], object)
+        return _NamedPoints(shapely.STRtree(shapely.points(gazetteer.xy[rows])), names, _BESIDE_ADDRESS_M)
+
+    def _credible_towns(self, texts: list[str], addresses_by_text: Counter[int]) -> dict[int, str]:
+        """Return the town that each text stands for. A text that is neither a mapped town nor common is left out."""
+        towns = self._towns
+        mapped = {_key(name): name for name in towns.name}
+        for name, others in zip(towns.name, towns.other_names, strict=True):
+            for other in others:
+                mapped.setdefault(_key(other), name)
+        name_of_text = {}
+        for text, count in addresses_by_text.items():
+            key = _key(texts[text])
+            if key in mapped:
+                name_of_text[text] = mapped[key]
+            elif count >= _LEAST_ADDRESSES_OF_UNMAPPED_TOWN or not mapped:
+                name_of_text[text] = texts[text]
+        return name_of_text
+
+
+NO_TOWNS = TownFinder()
+"""This finder serves a study that knows no towns."""
+
+
+def with_town(name: str, town: str | None) -> str:
+    """Return a place's name with its town, as in "Flevoweg, Kampen". A name that ends with the town is kept."""
+    if not town or name == town or name.endswith(f", {town}"):
+        return name
+    return f"{name}, {town}"
+
+
+def _key(name: str) -> str:
+    return " ".join(plain_words(name))
