@@ -6,6 +6,8 @@ from pydantic import Field
 
 from routerisk.schemas.base import Answer, Result
 from routerisk.schemas.site import GeoJson, UnderOneDeath
+from routerisk.schemas.site_plan import CriteriaLine as CriteriaLine
+from routerisk.schemas.site_plan import MeasureOutcome, SmallestSetback, WorstKilometre
 from routerisk.schemas.study import FnCurve, Headcount, InputFile, Verdict
 
 Period = Literal["day", "night"]
@@ -63,9 +65,13 @@ class Finding(Result):
     """A finding gives the site's risks and the verdict on them, with some measures taken or with none."""
 
     name: str
-    verdict: Verdict = Field(description="The worse of the individual and the societal")
+    verdict: Verdict = Field(description="The worst of the individual, the societal and the worst kilometre's")
     individual_risk: SiteIndividualRisk
     societal_risk: SiteSocietalRisk
+    worst_kilometre: WorstKilometre | None = Field(
+        default=None, description="For a site in a study. A source has its own if it matters to the site"
+    )
+    measure: MeasureOutcome | None = Field(default=None, description="In `measures` and `with_measures` only")
 
 
 class SourceFinding(Finding):
@@ -94,13 +100,6 @@ class Sensitivity(Result):
     summary: str
 
 
-class CriteriaLine(Result):
-    """A risk over a line's `limit` takes the verdict `above`."""
-
-    limit: float
-    above: Verdict
-
-
 class AppliedCriteria(Result):
     """These are the acceptance criteria as they were applied to this site."""
 
@@ -127,6 +126,7 @@ class SiteAssessment(Finding, Answer):
     sources: list[SourceFinding]
     measures: list[Finding] = Field(description="Each measure alone")
     with_measures: Finding | None = Field(description="All of them together")
+    smallest_setback: SmallestSetback | None = None
     sensitivity: Sensitivity
     inputs: dict[str, InputFile] = Field(default_factory=dict, description="The files that it rests on, by role")
     map: GeoJson | None = Field(description="GeoJSON of the areas, sources and contours; null for rectangles")
