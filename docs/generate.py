@@ -3,9 +3,7 @@
 They are the Python reference, the list of notices, and the tables of the study format. A test fails if one is stale.
 """
 
-import importlib
 import inspect
-import pkgutil
 import re
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
@@ -13,8 +11,7 @@ from pathlib import Path
 import griffe
 
 import routerisk
-from routerisk import notices
-from routerisk.notices import NoticeType
+from routerisk.notices.registry import notice_types
 from routerisk.storage import schema
 from routerisk.storage.fields import ArrayField, Table
 
@@ -38,15 +35,6 @@ def docstring_sections(value: object) -> list[griffe.DocstringSection]:
     """Return the sections of an object's Google-style docstring."""
     docstring = griffe.Docstring(inspect.getdoc(value) or "")
     return docstring.parse("google", warnings=False, returns_multiple_items=False, returns_named_value=False)
-
-
-def notice_types() -> list[NoticeType]:
-    """Return every kind of notice that the package declares."""
-    declared = []
-    for module in pkgutil.iter_modules(notices.__path__, f"{notices.__name__}."):
-        members = vars(importlib.import_module(module.name)).values()
-        declared += [member for member in members if isinstance(member, NoticeType)]
-    return sorted(set(declared), key=lambda notice: notice.code)
 
 
 def _python_reference() -> Iterator[str]:

@@ -4,6 +4,6 @@ Every kind of notice is declared in a module of this package, by topic. Code rea
 """
 
 from routerisk.cures import Cure, Interface
-from routerisk.notices.notice import Level, Notice, NoticeType, gravest_first
+from routerisk.notices.notice import Level, Notice, NoticeType, Topic, gravest_first
 
-__all__ = ["Cure", "Interface", "Level", "Notice", "NoticeType", "gravest_first"]
+__all__ = ["Cure", "Interface", "Level", "Notice", "NoticeType", "Topic", "gravest_first"]

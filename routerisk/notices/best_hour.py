@@ -6,6 +6,7 @@ from routerisk.notices.notice import NoticeType
 HOUR_LEAVES_OUT = NoticeType(
     code="hour_leaves_out",
     level="caution",
+    bears_on="answer",
     problem=(
         "The chance of an accident per km is the same at every hour here, and no congestion is counted. Darkness, "
         "tiredness, ice and slower help at night are left out, so night may look better than it is."
@@ -14,6 +15,7 @@ HOUR_LEAVES_OUT = NoticeType(
 DAY_ASSUMED = NoticeType(
     code="day_assumed",
     level="info",
+    bears_on="answer",
     problem="No date was given, so the hours start tomorrow, on {day}.",
     cure=Cure(
         plain="Give a departure time for another day.",
@@ -24,5 +26,6 @@ DAY_ASSUMED = NoticeType(
 EVERY_HOUR_BANNED = NoticeType(
     code="every_hour_banned",
     level="serious",
+    bears_on="answer",
     problem="No departure of this {span} is free of bans, so none is named.",
 )

@@ -6,6 +6,7 @@ from routerisk.notices.notice import NoticeType
 TUNNEL_CODE_LAXER = NoticeType(
     code="tunnel_code_laxer",
     level="serious",
+    bears_on="answer",
     problem=(
         "{cargo} has the tunnel code {listed_code} in ADR's table, and you gave the laxer {given_code}. "
         "The route follows yours: check it against the transport document."
@@ -14,16 +15,19 @@ TUNNEL_CODE_LAXER = NoticeType(
 CARGO_RISK_NOT_MODELLED = NoticeType(
     code="cargo_risk_not_modelled",
     level="caution",
+    bears_on="answer",
     problem="{cargo} is routed legally, but its fatality risk is not modelled.",
 )
 CARGO_MODEL_BORROWED = NoticeType(
     code="cargo_model_borrowed",
     level="caution",
+    bears_on="flows",
     problem="{category} is modelled as {model}, which may be more or less dangerous.",
 )
 CARGO_RISK_UNDERSTATED = NoticeType(
     code="cargo_risk_understated",
     level="serious",
+    bears_on="flows",
     problem=(
         "{lacking} has no model of {category}, so it is modelled as {model}, which is less dangerous. "
         "Its true risk is higher. A new study or site by the method rbm2 models it on roads."
@@ -32,6 +36,7 @@ CARGO_RISK_UNDERSTATED = NoticeType(
 CARGO_RISK_OVERSTATED = NoticeType(
     code="cargo_risk_overstated",
     level="caution",
+    bears_on="flows",
     problem=(
         "{lacking} has no model of {category}, so it is modelled as {model}, which is more dangerous. "
         "Its true risk is lower. A new study or site by the method rbm2 models it on roads."
@@ -40,21 +45,25 @@ CARGO_RISK_OVERSTATED = NoticeType(
 EXPLOSIVE_RISK_OVERSTATED = NoticeType(
     code="explosive_risk_overstated",
     level="caution",
+    bears_on="flows",
     problem="Class {adr_class} is modelled as a mass explosion, which overstates its risk.",
 )
 UN_NUMBER_CAVEAT = NoticeType(
     code="un_number_caveat",
     level="caution",
+    bears_on="answer",
     problem="{number}: {note}",
 )
 CARGO_STAND_IN = NoticeType(
     code="cargo_stand_in",
     level="caution",
+    bears_on="flows",
     problem="{cargo} is modelled as a full load of {substance} ({model}). {errs}",
 )
 CARGO_CLASS_STAND_IN = NoticeType(
     code="cargo_class_stand_in",
     level="info",
+    bears_on="flows",
     problem=(
         "Class {adr_class} is modelled as a full load of {substance} ({model}). Its goods may be far more or less "
         "dangerous: give the UN number, or the transport document's line."
@@ -63,26 +72,31 @@ CARGO_CLASS_STAND_IN = NoticeType(
 CARGO_VEHICLE_BORROWED = NoticeType(
     code="cargo_vehicle_borrowed",
     level="caution",
+    bears_on="flows",
     problem="{borrowing} That may err either way.",
 )
 METHOD_SUBSTANCE_DIFFERS = NoticeType(
     code="method_substance_differs",
     level="caution",
+    bears_on="flows",
     problem="In {method}, {substance} stands in for {cargo} ({own}). It may be more or less dangerous.",
 )
 PACKAGES_RISK_OVERSTATED = NoticeType(
     code="packages_risk_overstated",
     level="info",
+    bears_on="answer",
     problem="{cargo} travels in packages, but has the risk of a full load in bulk. That overstates it.",
 )
 SHORT_NUMBER_READ = NoticeType(
     code="short_number_read",
     level="serious",
+    bears_on="answer",
     problem='"{text}" is read as {cargo}. If you meant a class or a hazard number, give the UN number instead.',
 )
 UN_NUMBER_HAS_SEVERAL_ROWS = NoticeType(
     code="un_number_has_several_rows",
     level="caution",
+    bears_on="answer",
     problem=(
         "{number} covers goods of several kinds, and the strictest is taken: {reading}. Give the transport document's "
         "line for the right one."
@@ -91,6 +105,7 @@ UN_NUMBER_HAS_SEVERAL_ROWS = NoticeType(
 LINE_CONTRADICTS_TABLE = NoticeType(
     code="line_contradicts_table",
     level="serious",
+    bears_on="answer",
     problem=(
         'The line gives "{written}", but ADR\'s table has "{listed}" for {number} ({name}). The stricter reading is '
         'taken: "{taken}". Check the transport document.'
@@ -99,6 +114,7 @@ LINE_CONTRADICTS_TABLE = NoticeType(
 LINE_CODE_TOO_LAX = NoticeType(
     code="line_code_too_lax",
     level="serious",
+    bears_on="answer",
     problem=(
         "The line gives {number} the tunnel code {given_code}, but no goods of class {adr_class} have so lax a code. "
         "The strictest, {taken_code}, is taken. Check the transport document."
@@ -107,6 +123,7 @@ LINE_CODE_TOO_LAX = NoticeType(
 GOODS_TABLE_LAXER = NoticeType(
     code="goods_table_laxer",
     level="caution",
+    bears_on="answer",
     problem=(
         "Your goods table gives {number} the tunnel code {given_code}, where routerisk's own list has {listed_code}. "
         "The list is followed: check your table."
@@ -115,6 +132,7 @@ GOODS_TABLE_LAXER = NoticeType(
 POLLUTANT_DECLARED_HARMLESS = NoticeType(
     code="pollutant_declared_harmless",
     level="caution",
+    bears_on="answer",
     problem=(
         "The line for {cargo} calls it hazardous to the environment, so it is taken to pollute water, although you "
         "declared otherwise."
@@ -123,6 +141,7 @@ POLLUTANT_DECLARED_HARMLESS = NoticeType(
 EMPTY_UNCLEANED = NoticeType(
     code="empty_uncleaned",
     level="info",
+    bears_on="answer",
     problem=(
         "{cargo} is empty and uncleaned. Every ban holds as for a full load, and the expected fatalities are taken as "
         "{share:.0%} of a full load's."
@@ -135,6 +154,7 @@ _BANS_THAT_HOLD = (
 SMALL_LOAD_EXEMPT = NoticeType(
     code="small_load_exempt",
     level="caution",
+    bears_on="answer",
     problem=(
         "The exemption for small loads (ADR 1.1.3.6) is applied, at {points:,.6g} of {most:,.0f} points: tunnel "
         f"categories do not restrict these goods, provided that you gave all that is on board. {_BANS_THAT_HOLD}"
@@ -143,6 +163,7 @@ SMALL_LOAD_EXEMPT = NoticeType(
 LIMITED_QUANTITY_EXEMPT = NoticeType(
     code="limited_quantity_exempt",
     level="caution",
+    bears_on="answer",
     problem=(
         "The exemption for limited quantities (ADR 3.4) is applied, at {gross_kg:,.6g} of {most_kg:,.0f} kg gross: "
         f"tunnel categories do not restrict these goods. {_BANS_THAT_HOLD}"
@@ -151,6 +172,7 @@ LIMITED_QUANTITY_EXEMPT = NoticeType(
 LIMITED_QUANTITY_MARKED = NoticeType(
     code="limited_quantity_marked",
     level="caution",
+    bears_on="answer",
     problem=(
         "The exemption for limited quantities (ADR 3.4) is applied. At {gross_kg:,.6g} kg gross they are over "
         "{most_kg:,.0f} kg, so tunnels of category {category} are closed to them. "
@@ -160,11 +182,13 @@ LIMITED_QUANTITY_MARKED = NoticeType(
 EXEMPTION_NOT_APPLIED = NoticeType(
     code="exemption_not_applied",
     level="caution",
+    bears_on="answer",
     problem="The exemption for {exemption} is not applied, since {reason}.",
 )
 GOODS_NOT_FOUND = NoticeType(
     code="goods_not_found",
     level="info",
+    bears_on="answer",
     problem='No listed goods match "{text}". Their line in the transport document will do, as in "{example}".',
     cure=Cure(
         plain="With a copy of ADR's table A, every number is known.",
@@ -175,5 +199,6 @@ GOODS_NOT_FOUND = NoticeType(
 GOODS_PROHIBITED = NoticeType(
     code="goods_prohibited",
     level="info",
+    bears_on="answer",
     problem="{number} ({name}) may not be carried, by ADR's table.",
 )

@@ -11,18 +11,21 @@ _GIVE_RECEPTORS = Cure(
 NO_NATURE_MAPPED = NoticeType(
     code="no_nature_mapped",
     level="caution",
+    bears_on="nature",
     problem="The map shows no water, woods, farmland or reserves, so harm to nature is not assessed.",
     cure=_GIVE_RECEPTORS,
 )
 LITTLE_NATURE_MAPPED = NoticeType(
     code="little_nature_mapped",
     level="caution",
+    bears_on="nature",
     problem="The map shows little nature, or no water. What is not mapped counts no harm.",
     cure=_GIVE_RECEPTORS,
 )
 NATURE_OUTLINES_CUT = NoticeType(
     code="nature_outlines_cut",
     level="caution",
+    bears_on="nature",
     problem=(
         "The extract cuts some outlines of nature ({count}, such as {example}), so harm within them is not counted."
     ),
@@ -35,6 +38,7 @@ NATURE_OUTLINES_CUT = NoticeType(
 ELEVATION_INCOMPLETE = NoticeType(
     code="elevation_incomplete",
     level="caution",
+    bears_on="nature",
     problem=(
         "{file} has no heights for {share:.0%} of the {mode} network, or only a cliff. "
         "The slope is assumed there: check that it is in metres, and declares its no-data value."

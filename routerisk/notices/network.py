@@ -12,6 +12,7 @@ _BUILD_FROM_A_MAP = Cure(
 STUDY_PREDATES_RULES = NoticeType(
     code="study_predates_rules",
     level="caution",
+    bears_on="routes",
     problem=(
         "This study was built by an earlier version, so a route may break rules that it did not read: locked and timed "
         "barriers, limits on axles, trailers and width, impassable and seasonal roads, and bans on areas. "
@@ -22,6 +23,7 @@ STUDY_PREDATES_RULES = NoticeType(
 BAN_AREA_INCOMPLETE = NoticeType(
     code="ban_area_incomplete",
     level="serious",
+    bears_on="routes",
     problem=(
         "The map lacks part of the outline of {area}, an area with {rule}. "
         "The rule is taken to hold within the part that it has, and may reach further."
@@ -33,28 +35,33 @@ BAN_AREA_INCOMPLETE = NoticeType(
 BANS_UNKNOWN = NoticeType(
     code="bans_unknown",
     level="serious",
+    bears_on="routes",
     problem="Bans are unknown: {source} has no column of bans, so this may not be legal.",
 )
 ROAD_RULES_UNKNOWN = NoticeType(
     code="road_rules_unknown",
     level="serious",
+    bears_on="routes",
     problem="{source} tells nothing of {rules}, so a route may break them.",
 )
 GRAPH_LOST_BANS = NoticeType(
     code="graph_lost_bans",
     level="serious",
+    bears_on="routes",
     problem="Bans are unknown. {source} has lost these rules: {rules}.",
     cure=_BUILD_FROM_A_MAP,
 )
 GRAPH_LOST_RULES = NoticeType(
     code="graph_lost_rules",
     level="serious",
+    bears_on="routes",
     problem="{source} has lost these rules: {rules}.",
     cure=_BUILD_FROM_A_MAP,
 )
 GRAPH_WAYS_MERGED = NoticeType(
     code="graph_ways_merged",
     level="caution",
+    bears_on="routes",
     problem="{source} has merged ways, so a rule of one part holds for its whole edge.",
 )
 
@@ -62,11 +69,13 @@ GRAPH_WAYS_MERGED = NoticeType(
 GRAPH_CLASS_MISSING = NoticeType(
     code="graph_class_missing",
     level="caution",
+    bears_on="lines",
     problem="The edges of {source} have no highway, so each counts as a minor road.",
 )
 ROAD_CLASS_MISSING = NoticeType(
     code="road_class_missing",
     level="caution",
+    bears_on="lines",
     problem="{source} has no column for class, so every line counts as a minor road.",
     cure=Cure(
         plain="Build the study again, and say which column holds the class of road.",
@@ -77,11 +86,13 @@ ROAD_CLASS_MISSING = NoticeType(
 ROAD_COLUMN_NOT_UNDERSTOOD = NoticeType(
     code="road_column_not_understood",
     level="serious",
+    bears_on="lines",
     problem='The column "{column}" is not used. {reason}',
 )
 LINES_CROSS_UNJOINED = NoticeType(
     code="lines_cross_unjoined",
     level="caution",
+    bears_on="routes",
     problem=(
         "At {count:,} places, such as {lat:.5f},{lon:.5f}, two lines cross with no shared point. "
         "They are kept apart, like a bridge."
@@ -95,6 +106,7 @@ LINES_CROSS_UNJOINED = NoticeType(
 NETWORK_DISCONNECTED = NoticeType(
     code="network_disconnected",
     level="caution",
+    bears_on="routes",
     problem=(
         "{count:,} pieces of {source}, {length_km:,.1f} km in all, are not joined to the main network, "
         "so no route reaches them from it. The longest: {longest}."
@@ -103,6 +115,7 @@ NETWORK_DISCONNECTED = NoticeType(
 ROW_MATCHES_NO_WAY = NoticeType(
     code="row_matches_no_way",
     level="serious",
+    bears_on="lines",
     problem='{place}: "{road}" matches no {noun}, and was skipped.',
 )
 
@@ -110,6 +123,7 @@ ROW_MATCHES_NO_WAY = NoticeType(
 TURN_RESTRICTIONS_BROKEN = NoticeType(
     code="turn_restrictions_broken",
     level="caution",
+    bears_on="routes",
     problem=(
         "{count} turn restrictions do not join up on this map, such as relation/{relation}. "
         "One that allows only one turn closes every turn; one that forbids a turn cannot be placed."
@@ -118,6 +132,7 @@ TURN_RESTRICTIONS_BROKEN = NoticeType(
 WATERWAYS_NOT_NAVIGABLE = NoticeType(
     code="waterways_not_navigable",
     level="info",
+    bears_on="waterways",
     problem=(
         "Rivers and canals that are not mapped as navigable are no part of the waterways: {ways}. "
         "A tag such as CEMT=IV would add one."
@@ -126,6 +141,7 @@ WATERWAYS_NOT_NAVIGABLE = NoticeType(
 PIPELINE_PRODUCT_UNKNOWN = NoticeType(
     code="pipeline_product_unknown",
     level="caution",
+    bears_on="pipelines",
     problem="Pipelines with no known product are left out, so their risk is not counted: {ways}.",
     cure=Cure(
         plain="Build the study again with a table that gives the product of each pipeline, such as way/{first_way}.",
@@ -142,11 +158,13 @@ PIPELINE_PRODUCT_UNKNOWN = NoticeType(
 PIPELINE_PRODUCT_NOT_MODELLED = NoticeType(
     code="pipeline_product_not_modelled",
     level="caution",
+    bears_on="pipelines",
     problem="We have no model for {substances}: give the nearest of {products}.",
 )
 PIPELINE_SIZE_ASSUMED = NoticeType(
     code="pipeline_size_assumed",
     level="caution",
+    bears_on="pipelines",
     problem="A pipeline's reach follows its diameter and pressure, and one or both are assumed for {ways}.",
     cure=Cure(
         plain="Build the study again with a table that gives them.",

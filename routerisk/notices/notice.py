@@ -16,6 +16,31 @@ Level = Literal["serious", "caution", "info"]
 - `caution`: a figure may be well off.
 - `info`: worth knowing, and no reason to doubt the answer.
 """
+Topic = Literal[
+    "answer",
+    "everything",
+    "lines",
+    "routes",
+    "flows",
+    "people",
+    "totals",
+    "weather",
+    "nature",
+    "waterways",
+    "pipelines",
+]
+"""What a notice bears on. A report repeats each notice of its study whose topic its result rests on.
+
+- `answer`: only the answer that it is made for. No study holds such a notice.
+- `everything`: every result of the study.
+- `lines`: where the roads and other lines run, and what kind they are.
+- `routes`: which routes can be found, and whether they are legal.
+- `flows`: the yearly transports, and how their cargoes are modelled.
+- `people`: how many people there are, and where.
+- `totals`: the figures of a whole network, but not those of one trip or one site.
+- `weather`, `nature`: the wind that clouds drift with, and the harm to nature.
+- `waterways`, `pipelines`: any result that counts that mode, or is meant to count all modes.
+"""
 Value = str | float
 
 _LEVELS: tuple[Level, ...] = get_args(Level)
@@ -66,12 +91,16 @@ class Notice(BaseModel):
 
 @dataclass(frozen=True)
 class NoticeType:
-    """One kind of notice. Its `problem` and its `cure` are templates for `str.format`."""
+    """One kind of notice. Its `problem` and its `cure` are templates for `str.format`.
+
+    Every kind that the package declares says what it `bears_on`.
+    """
 
     code: str
     level: Level
     problem: str
     cure: Cure | None = None
+    bears_on: Topic | None = None
 
     def __call__(self, **values: Value) -> Notice:
         """Return a notice of this kind, with these values in its text."""

@@ -5,6 +5,7 @@ from routerisk.notices import Cure, NoticeType
 NO_PEOPLE_MAPPED = NoticeType(
     code="no_people_mapped",
     level="caution",
+    bears_on="people",
     problem="There are no mapped people, so fatalities cannot be ranked.",
     cure=Cure(
         plain="Build the study again with a population file.",
@@ -15,6 +16,7 @@ NO_PEOPLE_MAPPED = NoticeType(
 PEOPLE_FROM_LAND_USE = NoticeType(
     code="people_from_land_use",
     level="caution",
+    bears_on="people",
     problem=(
         "The map lacks buildings: {share:.0%} of the people are estimated from land use and streets, which is rough."
     ),
@@ -27,16 +29,19 @@ PEOPLE_FROM_LAND_USE = NoticeType(
 PEOPLE_BEYOND_DATA_UNCOUNTED = NoticeType(
     code="people_beyond_data_uncounted",
     level="caution",
+    bears_on="totals",
     problem="People beyond where the data ends are not counted. That is within reach of {lengths}.",
 )
 NETWORK_OUTSIDE_POPULATION_FILE = NoticeType(
     code="network_outside_population_file",
     level="caution",
+    bears_on="people",
     problem="{share:.0%} of the network lies outside {file}, where no residents are counted.",
 )
 POPULATION_UNLIKE_MAP = NoticeType(
     code="population_unlike_map",
     level="caution",
+    bears_on="people",
     problem=(
         "{file} has {in_file:,.0f} people by night where the map suggests {estimated:,.0f}. Check that it holds counts "
         "of people, and not densities, households or thousands."
@@ -45,11 +50,13 @@ POPULATION_UNLIKE_MAP = NoticeType(
 PEOPLE_BETWEEN_POLYGONS = NoticeType(
     code="people_between_polygons",
     level="caution",
+    bears_on="people",
     problem="The map suggests {people:,.0f} people between the polygons of {file}. They are not counted.",
 )
 POPULATION_COUNTS_MISSING = NoticeType(
     code="population_counts_missing",
     level="caution",
+    bears_on="people",
     problem=(
         "{file}: {count:,} of {total:,} features have no count, such as feature {example}. "
         "No residents are counted there."
@@ -58,6 +65,7 @@ POPULATION_COUNTS_MISSING = NoticeType(
 POPULATION_POINTS_ON_GRID = NoticeType(
     code="population_points_on_grid",
     level="caution",
+    bears_on="people",
     problem=(
         "The points of {file} lie on a grid of about {spacing_m:.0f} m, and each one's people are put on that spot."
     ),
@@ -70,6 +78,7 @@ POPULATION_POINTS_ON_GRID = NoticeType(
 HOURS_NOT_STORED = NoticeType(
     code="hours_not_stored",
     level="info",
+    bears_on="answer",
     problem="This study is from an earlier version and knows only day and night, so the whole trip counts as {period}.",
     cure=Cure(
         plain="Build the study again for figures that follow the hour.",
@@ -79,6 +88,7 @@ HOURS_NOT_STORED = NoticeType(
 EVENT_CAPACITY_DOUBTED = NoticeType(
     code="event_capacity_doubted",
     level="info",
+    bears_on="people",
     problem="The map gives {name} a capacity of “{capacity}”, which is unusable. A crowd of {people:,.0f} is assumed.",
     cure=Cure(
         plain="Build the study again with a file of event places to give the true figure.",

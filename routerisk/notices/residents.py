@@ -11,6 +11,7 @@ _GIVE_TOTALS = Cure(
 RESIDENTS_SCALED = NoticeType(
     code="residents_scaled",
     level="info",
+    bears_on="people",
     problem="The map's population of {places} takes the residents there from {estimate:,.0f} to {total:,.0f}.",
     cure=Cure(
         plain="If it is out of date, build the study again without the map's totals.",
@@ -21,6 +22,7 @@ RESIDENTS_SCALED = NoticeType(
 RESIDENTS_UNANCHORED = NoticeType(
     code="residents_unanchored",
     level="caution",
+    bears_on="people",
     problem=(
         "No known total stands behind {share:.0%} of the residents. Their number may be off by {margin}, and the "
         "fatalities with it, because {reason}."
@@ -30,22 +32,26 @@ RESIDENTS_UNANCHORED = NoticeType(
 POPULATION_TAG_UNREADABLE = NoticeType(
     code="population_tag_unreadable",
     level="info",
+    bears_on="people",
     problem="The map's population is no whole number for {places}. The estimate stands there.",
 )
 POPULATION_TAG_NOT_BELIEVED = NoticeType(
     code="population_tag_not_believed",
     level="caution",
+    bears_on="people",
     problem="The map's population is passed over where it does not fit the homes that are found: {places}.",
     cure=_GIVE_TOTALS,
 )
 POPULATION_TAG_UNUSED = NoticeType(
     code="population_tag_unused",
     level="info",
+    bears_on="people",
     problem="The map's population is not used for {places}, as {reason}.",
 )
 RESIDENTS_UNLIKE_MAP = NoticeType(
     code="residents_unlike_map",
     level="caution",
+    bears_on="people",
     problem=(
         "The residents that were given are used, but are far from what the map suggests: {places}. Check that they are "
         "people, and not households or thousands, and that they are of the same land."
@@ -54,11 +60,13 @@ RESIDENTS_UNLIKE_MAP = NoticeType(
 RESIDENTS_ROWS_SKIPPED = NoticeType(
     code="residents_rows_skipped",
     level="serious",
+    bears_on="people",
     problem="{file}: the residents of {places} are left out, as the map does not hold the whole of each.",
 )
 BUILDINGS_DOUBTED = NoticeType(
     code="buildings_doubted",
     level="info",
+    bears_on="people",
     problem=(
         "The mapped storeys or flats of {count:,} building(s) are more than such a building could have, as at "
         "{example}. The usual number is taken."
@@ -67,5 +75,6 @@ BUILDINGS_DOUBTED = NoticeType(
 PLACES_DOUBTED = NoticeType(
     code="places_doubted",
     level="info",
+    bears_on="people",
     problem="Some places are given fewer people than their floor would hold, as so many cannot be believed: {places}.",
 )

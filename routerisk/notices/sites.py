@@ -6,57 +6,68 @@ from routerisk.notices.notice import NoticeType
 ATTRIBUTE_NOT_COUNTED = NoticeType(
     code="site_attribute_not_counted",
     level="caution",
+    bears_on="answer",
     problem='areas: the attribute "{attribute}" is not counted as people.',
 )
 SOURCE_ENDS_NEAR_SITE = NoticeType(
     code="source_ends_near_site",
     level="caution",
+    bears_on="answer",
     problem="{source} ends {distance_m:.0f} m from the site, and accidents beyond its end are not counted.",
     cure=Cure(plain="If it goes on, draw it a kilometre past the site."),
 )
 SOURCE_CROSSES_SITE = NoticeType(
     code="source_crosses_site",
     level="caution",
+    bears_on="answer",
     problem="{source} runs through the areas, so some of their people are counted as being on it.",
 )
 SOURCE_IN_SEVERAL_LINES = NoticeType(
     code="source_in_several_lines",
     level="caution",
+    bears_on="answer",
     problem="{source} is drawn as {lines} separate lines, and each carries all its transports.",
 )
 CARGO_WITHOUT_SCENARIO = NoticeType(
     code="site_cargo_without_scenario",
     level="serious",
+    bears_on="answer",
     problem="{source}: {cargo} is left out, as {method} has no scenario for it.",
 )
 WEATHER_NOT_USED = NoticeType(
     code="site_weather_not_used",
     level="serious",
+    bears_on="answer",
     problem="weather is not used: {method} takes each source's wind_towards and wind_along.",
 )
 WEATHER_CLASSES_NOT_USED = NoticeType(
     code="site_weather_classes_not_used",
     level="serious",
+    bears_on="answer",
     problem="weather_classes is not used: only swedish-physics on rectangles takes it.",
 )
 WIND_SHARES_NOT_USED = NoticeType(
     code="site_wind_shares_not_used",
     level="serious",
+    bears_on="answer",
     problem="wind_towards and wind_along are not used: on areas, {method} takes a wind rose.",
 )
 WIDTH_NOT_USED = NoticeType(
     code="site_width_not_used",
     level="caution",
+    bears_on="answer",
     problem="{source}: width_m is not used, as {method} puts every accident on the centre line. Only rbm2 takes it.",
 )
 HOT_COLD_RATIO_NOT_USED = NoticeType(
     code="site_hot_cold_ratio_not_used",
     level="serious",
+    bears_on="answer",
     problem="{source}: hot_cold_ratio is not used, as {method} has a fixed chance of a BLEVE. Only rbm2 takes it.",
 )
 BLEVE_TOO_SMALL = NoticeType(
     code="bleve_too_small",
     level="caution",
+    bears_on="answer",
     problem=(
         "This method's BLEVE is an 80 m square, where RBM II's has a radius of 78 m. "
         "That halves its reach, and can halve the distance to 1e-7: compare with gis-shapes or rbm2."
@@ -65,16 +76,19 @@ BLEVE_TOO_SMALL = NoticeType(
 MEASURE_WITHOUT_EFFECT = NoticeType(
     code="measure_without_effect",
     level="info",
+    bears_on="answer",
     problem="{measure} changes no figure, on this site and by {method}.",
 )
 NOBODY_WITHIN_REACH = NoticeType(
     code="site_out_of_reach",
     level="caution",
+    bears_on="answer",
     problem="The expected fatalities are zero: there are no mapped people within reach.",
 )
 EVENT_CROWD_NOT_COUNTED = NoticeType(
     code="site_event_crowd_not_counted",
     level="caution",
+    bears_on="answer",
     problem=(
         "The site lies on the event place {name}, whose crowd of {people:,.0f} is not counted: a site has only the "
         "people of its own areas. The societal risk is understated if the events go on."
@@ -84,6 +98,7 @@ EVENT_CROWD_NOT_COUNTED = NoticeType(
 LINES_SCALED_TO_OUTDOOR_AREA = NoticeType(
     code="lines_scaled_to_outdoor_area",
     level="caution",
+    bears_on="answer",
     problem=(
         "The societal lines are scaled to the outdoor area's {length_m:,.0f} m, which is shorter than the buildings. "
         "That makes them stricter: give length_m if the site is longer."
@@ -92,6 +107,7 @@ LINES_SCALED_TO_OUTDOOR_AREA = NoticeType(
 RISK_HIGHER_OFF_PROFILE = NoticeType(
     code="risk_higher_off_profile",
     level="caution",
+    bears_on="answer",
     problem=(
         "The acceptable distance is measured on one line, out from {source} through the site. Elsewhere on the site "
         "the risk is higher, as another source or a bend is nearer, and the verdict follows that."
@@ -100,6 +116,7 @@ RISK_HIGHER_OFF_PROFILE = NoticeType(
 OUTCOMES_DROPPED = NoticeType(
     code="outcomes_under_one_death_dropped",
     level="caution",
+    bears_on="answer",
     problem=(
         "Accidents that are expected to kill less than one person are left off the FN curve, which understates the "
         "risk. If they were counted, the societal verdict would be {verdict}."

@@ -6,6 +6,7 @@ from routerisk.notices.notice import NoticeType
 TUNNEL_SCREENED = NoticeType(
     code="tunnel_screened",
     level="caution",
+    bears_on="answer",
     problem=(
         "{subject} includes a tunnel, on {road}. Its users are counted by a screening model, and its neighbours at "
         "the portals. That is no substitute for the tunnel's own study."
@@ -14,6 +15,7 @@ TUNNEL_SCREENED = NoticeType(
 TUNNEL_USERS_NOT_COUNTED = NoticeType(
     code="tunnel_users_not_counted",
     level="caution",
+    bears_on="answer",
     problem=(
         "{subject} includes a tunnel, on {road}. Its neighbours are counted at the portals and the people inside it "
         "not at all, so it looks safer than it is."
@@ -28,6 +30,7 @@ _GIVE_TRANSPORTS = Cure(
 TUNNEL_FLOW_RETURNS = NoticeType(
     code="tunnel_flow_returns",
     level="caution",
+    bears_on="answer",
     problem=(
         "Nobody can count the goods that the tunnel turns away today. {per_year:,.0f} transports a year are assumed "
         "to come back if it opens, as on any road of its kind."
@@ -37,18 +40,21 @@ TUNNEL_FLOW_RETURNS = NoticeType(
 TUNNEL_FLOW_ASSUMED = NoticeType(
     code="tunnel_flow_assumed",
     level="caution",
+    bears_on="answer",
     problem="The tunnel's {per_year:,.0f} transports a year, and their mix, are assumed from its kind of road.",
     cure=_GIVE_TRANSPORTS,
 )
 TUNNEL_HAS_NO_FLOW = NoticeType(
     code="tunnel_has_no_flow",
     level="caution",
+    bears_on="answer",
     problem="No transports of dangerous goods are known to use this tunnel.",
     cure=_GIVE_TRANSPORTS,
 )
 TUNNEL_DESIGN_ASSUMED = NoticeType(
     code="tunnel_design_assumed",
     level="caution",
+    bears_on="answer",
     problem="Defaults stand in for the tunnel's {defaults}.",
     cure=Cure(
         plain="Give its own in the table of local knowledge.",
@@ -59,6 +65,7 @@ TUNNEL_DESIGN_ASSUMED = NoticeType(
 TUNNEL_APPROACHES_OPENED = NoticeType(
     code="tunnel_approaches_opened",
     level="info",
+    bears_on="answer",
     problem=(
         "{length_km:,.1f} km of open road that lead to the tunnel have the same rule on dangerous goods as it has. "
         "That rule is taken to be there for the tunnel's sake, and is lifted with the tunnel's."
@@ -67,6 +74,7 @@ TUNNEL_APPROACHES_OPENED = NoticeType(
 TUNNEL_DIVERSION_OFF_MAP = NoticeType(
     code="tunnel_diversion_off_map",
     level="serious",
+    bears_on="answer",
     problem=(
         "This map holds no legal way round the tunnel for {cargoes}: it leaves the map, or other bans block it. "
         "A ban would move their risk and not end it, so the categories that ban them have no sum. "
@@ -76,5 +84,6 @@ TUNNEL_DIVERSION_OFF_MAP = NoticeType(
 TUNNEL_NAME_SHARED = NoticeType(
     code="tunnel_name_shared",
     level="info",
+    bears_on="answer",
     problem='"{text}" fits several tunnels, and this answer is of the longest. The others are: {others}.',
 )

@@ -6,6 +6,7 @@ from routerisk.notices.notice import NoticeType
 DETOUR_IS_FASTER = NoticeType(
     code="detour_is_faster",
     level="caution",
+    bears_on="answer",
     problem="The way round {change} is faster than the way that its flow took, so the hours may fall.",
     cure=Cure(
         plain="Give a table of trips to compare hauliers who take the fastest way both before and after.",
@@ -16,16 +17,19 @@ DETOUR_IS_FASTER = NoticeType(
 FLOW_ENDS_WITHIN_CHANGE = NoticeType(
     code="flow_ends_within_change",
     level="caution",
+    bears_on="answer",
     problem="Some flow starts or ends within {change}. It is taken to the nearest open junction, and no further.",
     cure=Cure(plain="If it must get in, give local_access = true."),
 )
 STUDY_IS_WHATIF = NoticeType(
     code="study_is_whatif",
     level="serious",
+    bears_on="everything",
     problem="This study is a what-if: {changes}.",
 )
 STUDY_OF_TRIPS_ALONE = NoticeType(
     code="study_of_trips_alone",
     level="caution",
+    bears_on="flows",
     problem="The figures are those of the trips alone. The study's own flows, and its other modes, are left out.",
 )

@@ -5,9 +5,9 @@ import string
 
 import pytest
 
-from docs.generate import notice_types
 from routerisk.errors import InputError, at_place, error_text, with_cure
 from routerisk.notices import Cure, NoticeType
+from routerisk.notices.registry import notice_types
 from routerisk.schemas.base import Answer
 from routerisk.storage.stored_notices import decode_notices, encode_notices
 
@@ -45,6 +45,11 @@ def test_no_two_kinds_of_notice_share_a_code():
     codes = [notice.code for notice in notice_types()]
     assert len(codes) > 50
     assert sorted(code for code in codes if codes.count(code) > 1) == []
+
+
+def test_every_kind_of_notice_says_what_it_bears_on():
+    undecided = [notice.code for notice in notice_types() if notice.bears_on is None]
+    assert undecided == [], 'Give each a bears_on: "answer" if no study holds it, or else its topic.'
 
 
 @pytest.mark.parametrize("notice", notice_types(), ids=lambda notice: notice.code)
