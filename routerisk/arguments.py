@@ -49,6 +49,7 @@ class BuildOptions(TypedDict, total=False):
             the method's own table.
         goods_table: Your copy of ADR's table A, as CSV or XLSX. The study keeps it, and knows every number in it.
         criteria: Your copy of a criteria file, or a folder of them.
+        criteria_set: The name of the criteria that the verdicts are by. The default is those of the study's country.
         modes: The modes to build. The default is all that the map has.
         nature: Whether to assess harm to nature. The default is true.
         road_users: Whether to count the people in other vehicles. The default is true.
@@ -77,6 +78,7 @@ class BuildOptions(TypedDict, total=False):
     rates: FilePath | None
     goods_table: FilePath | None
     criteria: FilePath | None
+    criteria_set: str | None
     modes: Sequence[Mode] | None
     nature: bool | None
     road_users: bool | None

@@ -23,6 +23,7 @@ from routerisk.routing.search.router import Router
 from routerisk.routing.views import StudyViews
 from routerisk.schemas.assessment import Effects, SiteAssessment
 from routerisk.schemas.base import Answer
+from routerisk.schemas.criteria import Judged
 from routerisk.schemas.decisions import Decision, Recommendation, WhatIf
 from routerisk.schemas.goods import GoodsMatches, GoodsRequest
 from routerisk.schemas.maps import Choices, FootprintRequest, Matches, ScenarioFootprint, SearchRequest, TileRequest
@@ -105,7 +106,14 @@ class Engine:
     def summary(self) -> StudySummary:
         """The summary is the answer that the study's build gave, with the country even if the build recorded none."""
         locale = self.data.locale
-        return self.data.summary.model_copy(update={"country": locale.country, "time_zone": locale.time_zone})
+        summary = self.data.summary.model_copy(update={"country": locale.country, "time_zone": locale.time_zone})
+        return self._judged(summary)
+
+    def _judged(self, answer: Judged) -> Judged:
+        """Return an answer with the criteria that its verdicts are by. A link table has no verdicts."""
+        if not self.data.has_geometry:
+            return answer
+        return self.data.criteria.stamp(answer)
 
     def choices(self) -> Choices:
         """Return the cargoes, scenarios, defaults and acceptance lines that a form or a plot needs."""
@@ -186,12 +194,12 @@ class Engine:
     def hotspots(self, request: HotspotsRequest) -> Hotspots:
         """Rank the worst distinct places."""
         mode = self.data.chosen(request.mode)[0].mode
-        return ranking.hotspots(self._views.of_name(request.cargo, mode).data, request)
+        return self._judged(ranking.hotspots(self._views.of_name(request.cargo, mode).data, request))
 
     def inspect(self, request: InspectRequest) -> Inspection:
         """Return the individual risk at a point, and the nearest segment's profile."""
         study = self._profiled(request, [network.mode for network in self.data.chosen(request.mode)])
-        return profile.inspect(study, lambda mode: self.planner(mode).snapper, request)
+        return self._judged(profile.inspect(study, lambda mode: self.planner(mode).snapper, request))
 
     def point_of(self, place: Place, role: str) -> tuple[Place, list[Notice]]:
         """Return where a named place itself lies, and the notices on how it was found. Any other place is kept."""
@@ -200,7 +208,7 @@ class Engine:
     def segment(self, segment_id: int, request: ProfileRequest) -> SegmentAnswer:
         """Return a segment's profile."""
         network, _ = profile.locate_segment(self.data, segment_id)
-        return profile.segment_answer(self._profiled(request, [network.mode]), segment_id)
+        return self._judged(profile.segment_answer(self._profiled(request, [network.mode]), segment_id))
 
     def _profiled(self, request: ProfileRequest, modes: list[Mode]) -> StudyData:
         """Return the study with the cargo that a profile is asked to show, if any."""
@@ -247,7 +255,7 @@ class Engine:
         """Recommend a network of roads for each cargo, or the best segments to close."""
         from routerisk.analysis.decision_requests import answer_recommendation
 
-        return answer_recommendation(self._views, request, files, progress)
+        return self._judged(answer_recommendation(self._views, request, files, progress))
 
     def whatif(
         self, request: "WhatIfRequest", files: "DecisionFiles", progress: Progress, save: Path | None = None
@@ -258,7 +266,7 @@ class Engine:
         target = save.resolve() if save else None
         if target and target.is_relative_to(self.folder):
             raise InputError(f"save: {save} is this study, which stays unchanged. Give another folder.")
-        return answer_whatif(self._views, request, files, target, progress)
+        return self._judged(answer_whatif(self._views, request, files, target, progress))
 
     def tunnel(self, request: "TunnelRequest", progress: Progress) -> "TunnelCategories":
         """Compare the categories that a road tunnel could have, or list the tunnels."""

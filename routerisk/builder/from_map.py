@@ -57,9 +57,10 @@ def build_from_map(job: BuildJob, executor: TileExecutor) -> StudyData:
     """Return the study of a map, a download, a GIS layer or a graph."""
     scored = _score_map(job, executor)
     start_stage(job.progress, "Individual risk")
-    individual_risk = map_individual_risk(scored.networks, scored.exposure, job.parameters, executor, job.progress)
+    individual_risk = map_individual_risk(scored.networks, scored.exposure, executor, job.progress)
     _LOG.info("Summarising the risks, and drawing their layers.")
     summary = StudySummary(**scored.input_fields, **summarise_risks(scored.networks, individual_risk))
+    summary = next(iter(scored.networks.values())).criteria.stamp(summary)
     layers = encode_layers(risk_layers(scored.networks, individual_risk), scored.projection, summary.credit)
     return StudyData(
         summary=summary,

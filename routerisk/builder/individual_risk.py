@@ -6,7 +6,6 @@ from typing import NamedTuple
 from routerisk.compute.arrays import Progress
 from routerisk.compute.executor import TileExecutor
 from routerisk.exposure.index import ExposureIndex
-from routerisk.parameters import Parameters
 from routerisk.risk.contours import Contours, RiskGrid, contour_levels, risk_contours
 from routerisk.schemas.requests import Mode
 from routerisk.storage.data import NetworkData
@@ -29,13 +28,12 @@ class IndividualRiskMap(NamedTuple):
 def map_individual_risk(
     networks: Mapping[Mode, NetworkData],
     exposure: ExposureIndex,
-    parameters: Parameters,
     executor: TileExecutor,
     progress: Progress,
 ) -> IndividualRiskMap:
     """Return the grids and the contours of the individual risk from the networks' yearly releases."""
     releases = [network.releases for network in networks.values()]
-    levels = contour_levels(parameters.acceptance)
+    levels = contour_levels(next(iter(networks.values())).criteria_sets)
     grids, contours, total_contours = risk_contours(releases, exposure.outline_index, levels, executor, progress)
     return IndividualRiskMap(
         grids=dict(zip(networks, grids, strict=True)),

@@ -96,7 +96,7 @@ def with_flows(network: NetworkData, flows: Array) -> NetworkData:
         # The flows are rounded, so that an error in the last digit cannot tip a count over a class's limit.
         on_whole_line = (flows.sum(axis=1) / segments.flow_share).round(6)
         trans = replace(trans, volume_class=volume_classes(network.grader, categories, on_whole_line))
-    yearly = yearly_risk(network.risk, network.outcomes, flows, network.links, segments, parameters.acceptance)
+    yearly = yearly_risk(network.risk, network.outcomes, flows, network.links, segments, network.criteria_sets)
     return on_map(network, yearly=yearly, trans=trans)
 
 

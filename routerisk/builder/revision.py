@@ -25,7 +25,7 @@ def complete_changed_study(study: StudyData, added: People | None, progress: Pro
     if not study.has_geometry:
         return study
     networks = study.networks
-    individual_risk = map_individual_risk(networks, study.exposure, study.parameters, TileExecutor(), progress)
+    individual_risk = map_individual_risk(networks, study.exposure, TileExecutor(), progress)
     layers = risk_layers(networks, individual_risk)
     summary = study.summary.model_copy(update=summarise_risks(networks, individual_risk))
     summary.assumptions = assumptions_of(networks.values())

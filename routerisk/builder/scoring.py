@@ -39,6 +39,7 @@ from routerisk.notices import Notice
 from routerisk.notices.build import VESSEL_ACCIDENT_MIDSTREAM
 from routerisk.notices.nature import ELEVATION_INCOMPLETE
 from routerisk.parameters import Parameters
+from routerisk.regulations.criteria import sets_to_judge
 from routerisk.risk.environmental import EFFECTS, SPILLS, EnvironmentalHarm, harm_to_nature
 from routerisk.risk.event_scoring import with_events
 from routerisk.risk.lethality import Lethality, mean_lethality
@@ -134,9 +135,8 @@ def _score_flows(
     parameters = inputs.parameters
     flows = memory_mapped(inputs.flows[links.mode].by_link.take(segments.link, axis=1) * segments.flow_share)
     by_period = memory_mapped(flows[:, None] * weather.period_share[:, None])
-    yearly = memory_mapped(
-        yearly_risk(risks.per_transport, risks.outcomes, by_period, links, segments, parameters.acceptance)
-    )
+    criteria_sets = sets_to_judge(parameters, inputs.parsed_map.projected_map.locale.country)
+    yearly = memory_mapped(yearly_risk(risks.per_transport, risks.outcomes, by_period, links, segments, criteria_sets))
     volumes = cargo_volumes(network, method, memory_mapped(flows / segments.flow_share), parameters)
     classes = classes_from_map(network, inputs.parsed_map.projected_map)
     return yearly, memory_mapped(trans_inputs(network, classes, volumes, risks.surroundings, parameters))

@@ -55,6 +55,8 @@ class Settings(Request):
     elevation: Path | None = None
     goods_table: Path | None = None
     criteria: Path | None = None
+    criteria_set: str | None = Field(None, description="The set that the verdicts are by; else the country's")
+    acceptance: dict[str, dict[str, object]] = Field(default_factory=dict, description="One's own sets, by name")
     cargo: dict[str, dict[str, object]] = Field(default_factory=dict, description="One's own cargoes, by name")
     modes: list[Mode] | None = Field(None, min_length=1, description="All that the map has, unless given")
     nature: bool = True

@@ -16,6 +16,7 @@ from routerisk.compute.executor import TileExecutor, open_executor
 from routerisk.compute.memmap import memory_mapping
 from routerisk.methods.registry import METHODS
 from routerisk.parameters import Parameters
+from routerisk.regulations.criteria import with_named_set
 from routerisk.regulations.goods_table import with_goods_table
 from routerisk.schemas.study import CheckedInputs
 from routerisk.storage.folder import check_target, save_study
@@ -48,6 +49,8 @@ def make_job(source: object, options: Mapping[str, Any], refresh: bool, progress
     parameters = Parameters.from_path(settings.criteria) if settings.criteria else Parameters()
     if path:
         parameters = parameters.with_own_cargoes(settings.cargo, path.name)
+    parameters = parameters.with_own_criteria(settings.acceptance, path or Path("acceptance"))
+    parameters = with_named_set(parameters, settings.criteria_set)
     if settings.road_users is not None:
         parameters = parameters.changed_by(Parameters({"road-users": {"choice": {"counted": settings.road_users}}}))
     parameters = with_goods_table(parameters, settings.goods_table)

@@ -241,7 +241,7 @@ def _yearly_results(networks: Sequence[NetworkData], contours: Contours) -> Year
 
 def _acceptance(networks: Sequence[NetworkData], contours: Contours) -> dict[str, Acceptance]:
     """Return the verdicts of each criteria set. There are none where the study knows of no people."""
-    criteria_sets = networks[0].parameters.acceptance
+    criteria_sets = networks[0].criteria_sets
     if not networks[0].has_people:
         return {name: Acceptance(individual=None, societal=None, length_km={}) for name in criteria_sets}
     holds_a_person = contours.people.max(axis=1) >= _ROUNDS_TO_ONE_PERSON

@@ -38,6 +38,7 @@ _TOP = """\
 # events = "events.csv"             # stadiums and festivals, with their people and hours a year
 # goods_table = "table-a.csv"       # your copy of ADR's table A, so that every UN number is known
 # criteria = "my-criteria"          # a folder with your changes to the model's numbers
+# criteria_set = "netherlands"      # or sweden, switzerland, united-kingdom, or your own; else the country's
 
 # [population]                      # else people are estimated from the map
 # file = "census.gpkg"              # polygons, points or a raster

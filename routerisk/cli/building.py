@@ -55,6 +55,9 @@ class InputOptions:
     )
     goods_table: GoodsTable = None
     criteria: CriteriaFile = None
+    criteria_set: Annotated[
+        str | None, option("NAME", "The criteria that the verdicts are by, such as netherlands. Else the country's.")
+    ] = None
     modes: Annotated[
         list[str] | None, option("MODE", "road, rail, waterway or pipeline. Repeatable. Else all.", "--mode")
     ] = None
@@ -85,6 +88,7 @@ class InputOptions:
             "elevation": self.elevation,
             "goods_table": self.goods_table,
             "criteria": self.criteria,
+            "criteria_set": self.criteria_set,
             "modes": self.modes,
             "nature": self.nature,
             "road_users": self.road_users,

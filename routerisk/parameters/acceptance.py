@@ -26,12 +26,23 @@ class SocietalCriterion(Table):
 
     from_fatalities: NonNegative = Field(default=1, description="The smallest accident that counts")
     slope: NonNegative
+    stretch_m: Annotated[Number, Field(ge=100, le=1000)] = Field(
+        default=1000, description="A network is judged on stretches of this length. The limits are for a km even so"
+    )
     lines: Annotated[Sequence[Line], Field(min_length=1)]
 
 
 class CriteriaSet(Table):
     """The acceptance criteria of one country or authority."""
 
+    title: str = Field(default="", description="Its name within a sentence, such as `the Dutch criteria`")
+    countries: Sequence[Annotated[str, Field(pattern="^[A-Z]{2}$")]] = Field(
+        default=(), description="The ISO 3166 codes of the countries whose studies it judges"
+    )
+    compared: bool = Field(default=True, description="Whether other studies give its verdicts too, for comparison")
+    individual_note: str = Field(default="", description="What its individual line is, if that must be said")
+    societal_note: str = Field(default="", description="What its societal line is, if that must be said")
+    caveat: str = Field(default="", description="What each answer by it must say, in whole sentences")
     individual: IndividualCriterion
     societal: SocietalCriterion
 

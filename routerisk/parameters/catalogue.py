@@ -82,6 +82,10 @@ def model_of(name: str) -> object:
             from routerisk.parameters.rates import RateParameters
 
             return RateParameters
+        case "planning":
+            from routerisk.parameters.planning import Planning
+
+            return Planning
         case "rbm2":
             from routerisk.parameters.rbm2 import Rbm2
 

@@ -43,18 +43,22 @@ def split_off_own_cargoes(given: RawTable, shipped: RawTable) -> tuple[RawTable,
 
 
 def find_changes(
-    given: RawTable, shipped: RawTable, file: Path, path: tuple[str, ...] = (), unit: str = ""
+    given: RawTable, shipped: RawTable, file: Path, path: tuple[str, ...] = (), unit: str = "", name: str = ""
 ) -> RawTable:
-    """Return what `given` changes. A changed table that keeps our note is marked as the user's assumption."""
+    """Return what `given` changes. A changed table that keeps our note is marked as the user's assumption.
+
+    `name` is that of the criteria file that is changed, if the user's `file` is named otherwise.
+    """
+    name = name or file.stem
     changed: RawTable = {}
     unit = shipped.get("unit", unit)
     for key, value in given.items():
         if key in NOTES and not str(value).strip():
             continue
         if key not in shipped:
-            changed[key] = _added(key, value, shipped, file, path)
+            changed[key] = _added(key, value, shipped, file, path, name)
         elif isinstance(value, dict) and isinstance(shipped[key], dict):
-            if inner := find_changes(value, shipped[key], file, (*path, key), unit):
+            if inner := find_changes(value, shipped[key], file, (*path, key), unit, name):
                 changed[key] = inner
         elif value != shipped[key]:
             if cure := _cure(value, shipped[key], (*path, key), unit):
@@ -66,13 +70,13 @@ def find_changes(
     return changed
 
 
-def _added(key: str, value: object, shipped: RawTable, file: Path, path: tuple[str, ...]) -> object:
+def _added(key: str, value: object, shipped: RawTable, file: Path, path: tuple[str, ...], name: str) -> object:
     """Return the value of a key that the shipped table lacks, if a user may add it there."""
     if key in NOTES:
         return value
     place = f"{file}, {'.'.join((*path, key))}"
     hint = did_you_mean(key, shipped) or f" It takes {', '.join(without_notes(shipped))}."
-    if file.stem == "acceptance" and not path:
+    if name == "acceptance" and not path:
         if not isinstance(value, dict) or not all(isinstance(value.get(part), dict) for part in _CRITERIA):
             raise InputError(f"{place}: unknown key.{hint} A new set needs the tables individual and societal.")
         if key == "riktsam":
@@ -80,11 +84,17 @@ def _added(key: str, value: object, shipped: RawTable, file: Path, path: tuple[s
         if has_provenance(value):
             return value
         return value | {part: _marked_as_added(value[part], f"{key}.{part}", file) for part in _CRITERIA}
-    if file.stem == "countries":
+    if name == "acceptance":
+        return value
+    if name == "planning" and path[:1] == ("rules",):
+        if not isinstance(value, dict):
+            return value
+        return _marked_as_added(value, ".".join((*path, key)), file)
+    if name == "countries":
         if not path and not re.fullmatch("[A-Z]{2}", key):
             raise InputError(f"{place}: name a country by its two-letter ISO 3166 code in capitals, such as DE.")
         return _with_added_rules_marked(value, (*path, key), file)
-    table = ".".join((file.stem, *path))
+    table = ".".join((name, *path))
     if not (_OPEN.match(table) or _OPEN_LOADS_AND_TREES.match(table)):
         raise InputError(f"{place}: unknown key.{hint}")
     if path not in ((), ("cargo",), ("load",), ("event_tree",)):
@@ -112,6 +122,8 @@ def _marked_as_added(table: RawTable, name: str, file: Path) -> RawTable:
 def _cure(value: Any, shipped: object, path: tuple[str, ...], unit: str) -> str:
     """Return what to give in place of a value that cannot replace the shipped one, or nothing if it can."""
     key = path[-1]
+    if path[-2:] == ("routes", "named"):
+        shipped = ["A1"]  # The shipped list is empty, and so shows no example.
     if not _is_alike(value, shipped, signed=any(part in _SIGNED for part in path)):
         return f"Give a value like {shipped!r}."
     if _is_share(key, shipped, unit) and max(_as_list(value), default=0) > 1:

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from routerisk.parameters.goods import GoodsParameters
     from routerisk.parameters.nature import Nature
     from routerisk.parameters.pipeline import PipelineParameters
+    from routerisk.parameters.planning import Planning
     from routerisk.parameters.population import PopulationParameters
     from routerisk.parameters.presence import PresenceParameters
     from routerisk.parameters.rates import RateParameters
@@ -110,6 +111,15 @@ class Parameters:
         parameters = self
         for name, table in without_notes(cargoes).items():
             parameters = parameters.changed_by(Parameters(entries_for(name, table, parameters, file)))
+        return parameters
+
+    def with_own_criteria(self, sets: RawTable, file: Path) -> Parameters:
+        """Return these numbers with the criteria sets of a study.toml, which are laid out as in acceptance.toml."""
+        if not sets:
+            return self
+        changes = find_changes(sets, shipped_table("acceptance"), file, name="acceptance")
+        parameters = self.changed_by(Parameters({"acceptance": changes}))
+        validate_file("acceptance", parameters._content("acceptance"), str(file))
         return parameters
 
     @property
@@ -199,6 +209,11 @@ class Parameters:
     def pipeline(self) -> PipelineParameters:
         """The numbers for pipelines."""
         return cast("PipelineParameters", self.file("pipeline"))
+
+    @property
+    def planning(self) -> Planning:
+        """The choice of criteria, and the planning zones and classes of building that go with each set."""
+        return cast("Planning", self.file("planning"))
 
     @property
     def population(self) -> PopulationParameters:

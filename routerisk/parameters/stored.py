@@ -19,6 +19,10 @@ def restore_file(name: str, stored: RawTable, installed: RawTable) -> RawTable:
     if name == "un-numbers":
         for number, entry in installed.items():
             restored.setdefault(number, entry)
+    if name == "acceptance":
+        # A study from before sets had countries and caveats takes those, and the newer sets for its sites.
+        for key, criteria in installed.items():
+            restored[key] = criteria | restored.get(key, {})
     return restored
 
 

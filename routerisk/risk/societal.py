@@ -61,13 +61,14 @@ class YearlyRisk:
         return {name: VERDICTS[index] for name, index in zip(self.criteria_sets, indices, strict=True)}
 
 
-class _Kilometres(NamedTuple):
-    """The segments with a flow, in order along each road, and for each the positions that its kilometre spans."""
+class _Stretches(NamedTuple):
+    """The segments with a flow, in order along each road, and for each the positions that its stretch spans."""
 
     segments: Array
     start: Array
     stop: Array
     length_m: Array
+    full_length_m: float
 
 
 def yearly_outcomes(risk: TransportRisk, table: OutcomeTable, flows: Array, chosen: Array) -> Array:
@@ -93,14 +94,20 @@ def yearly_risk(
 ) -> YearlyRisk:
     """Return the yearly risk of these flows, which are [cargo, period, segment]."""
     has_flow = segments.sum_by_link(flows.sum(axis=(0, 1))) > 0
-    kilometres = _find_kilometres(links, segments, has_flow)
+    kilometres = _find_stretches(links, segments, has_flow, KILOMETRE_M)
     verdict = np.zeros((len(criteria_sets), len(segments)), np.uint8)
-    for block in blocks_of(len(kilometres.segments)):
-        if block.start == block.stop:
-            break
-        outcomes = _outcomes_per_km(risk, table, flows, segments, kilometres, block)
-        for index, criteria_set in enumerate(criteria_sets.values()):
-            verdict[index, kilometres.segments[block]] = societal_verdict_indices(outcomes, criteria_set.societal)
+    criteria = [criteria_set.societal for criteria_set in criteria_sets.values()]
+    for stretch_m in {criterion.stretch_m for criterion in criteria}:
+        stretches = kilometres
+        if stretch_m != KILOMETRE_M:
+            stretches = _find_stretches(links, segments, has_flow, stretch_m)
+        for block in blocks_of(len(stretches.segments)):
+            if block.start == block.stop:
+                break
+            outcomes = _outcomes_per_km(risk, table, flows, segments, stretches, block)
+            for index, criterion in enumerate(criteria):
+                if criterion.stretch_m == stretch_m:
+                    verdict[index, stretches.segments[block]] = societal_verdict_indices(outcomes, criterion)
     km_start = np.zeros(len(segments), np.int32)
     km_stop = np.zeros(len(segments), np.int32)
     km_start[kilometres.segments] = kilometres.start
@@ -116,8 +123,8 @@ def yearly_risk(
     )
 
 
-def _find_kilometres(links: Links, segments: Segments, link_has_flow: Array) -> _Kilometres:
-    """Return the kilometre round each segment. It is centred on it, but slides inwards near the end of a road."""
+def _find_stretches(links: Links, segments: Segments, link_has_flow: Array, stretch_m: float) -> _Stretches:
+    """Return the stretch round each segment. It is centred on it, but slides inwards near the end of a road."""
     roads = through_roads(links, link_has_flow)
     arcs = np.array([arc for road in roads for arc in road], int)
     in_order, arc_of_segment = segments.along_arcs(arcs)
@@ -127,22 +134,22 @@ def _find_kilometres(links: Links, segments: Segments, link_has_flow: Array) -> 
     middle_m = (along_m[1:] + along_m[:-1]) / 2
     road_start_m = along_m[first_of_road[road]]
     road_end_m = along_m[first_of_road[road + 1]]
-    start_m = np.maximum(np.minimum(middle_m - KILOMETRE_M / 2, road_end_m - KILOMETRE_M), road_start_m)
+    start_m = np.maximum(np.minimum(middle_m - stretch_m / 2, road_end_m - stretch_m), road_start_m)
     start = np.searchsorted(middle_m, start_m)
-    stop = np.minimum(np.searchsorted(middle_m, start_m + KILOMETRE_M), first_of_road[road + 1])
-    return _Kilometres(in_order, start, stop, along_m[stop] - along_m[start])
+    stop = np.minimum(np.searchsorted(middle_m, start_m + stretch_m), first_of_road[road + 1])
+    return _Stretches(in_order, start, stop, along_m[stop] - along_m[start], stretch_m)
 
 
 def _outcomes_per_km(
-    risk: TransportRisk, table: OutcomeTable, flows: Array, segments: Segments, kilometres: _Kilometres, block: slice
+    risk: TransportRisk, table: OutcomeTable, flows: Array, segments: Segments, stretches: _Stretches, block: slice
 ) -> Outcomes:
-    """Return the yearly outcomes of a block of kilometres, for both carriageways together."""
-    start = kilometres.start[block]
-    stop = kilometres.stop[block]
+    """Return the yearly outcomes of a block of stretches, per km and for both carriageways together."""
+    start = stretches.start[block]
+    stop = stretches.stop[block]
     first = start.min()
-    covered = kilometres.segments[first : stop.max()]
+    covered = stretches.segments[first : stop.max()]
     by_segment = yearly_outcomes(risk, table, flows[..., covered] / segments.flow_share[covered], covered)
     running_total = np.vstack([np.zeros(len(table.levels)), np.cumsum(by_segment, axis=0)])
     frequency = running_total[stop - first] - running_total[start - first]
-    scale = KILOMETRE_M / kilometres.length_m[block].clip(min=KILOMETRE_M)
+    scale = KILOMETRE_M / stretches.length_m[block].clip(min=stretches.full_length_m)
     return Outcomes(table.levels, frequency * scale[:, None])

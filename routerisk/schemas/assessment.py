@@ -5,10 +5,12 @@ from typing import Literal
 from pydantic import Field
 
 from routerisk.schemas.base import Answer, Result
+from routerisk.schemas.criteria import JudgedAnswer
 from routerisk.schemas.site import GeoJson, UnderOneDeath
 from routerisk.schemas.site_plan import CriteriaLine as CriteriaLine
 from routerisk.schemas.site_plan import MeasureOutcome, SmallestSetback, WorstKilometre
 from routerisk.schemas.study import FnCurve, Headcount, InputFile, Verdict
+from routerisk.schemas.zones import ClassedArea, SiteZone
 
 Period = Literal["day", "night"]
 FigureStatus = Literal["agrees", "known difference", "fails"]
@@ -116,11 +118,13 @@ class AppliedCriteria(Result):
     )
 
 
-class SiteAssessment(Finding, Answer):
+class SiteAssessment(Finding, JudgedAnswer):
     """This is the answer about a site. Its own figures are those of all sources together, before any measure."""
 
     method: str
     criteria: AppliedCriteria
+    zones: list[SiteZone] = Field(default_factory=list, description="The planning zones, the narrowest first")
+    classes: list[ClassedArea] = Field(default_factory=list, description="Each area's class of building")
     people: Headcount
     scenarios: list[ScenarioRow]
     sources: list[SourceFinding]

@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 from pydantic import Field
 
 from routerisk.schemas.base import Answer, Result
+from routerisk.schemas.criteria import JudgedAnswer
 from routerisk.schemas.changes import RawObject
 from routerisk.schemas.losers import LosersAndGainers
 from routerisk.schemas.requests import Mode
@@ -158,7 +159,7 @@ class ComparedFigure(NamedTuple):
     after: float
 
 
-class Decision(Answer):
+class Decision(JudgedAnswer):
     """A decision compares the risk before and after, and says who gains and who loses."""
 
     name: str

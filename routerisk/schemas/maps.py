@@ -5,6 +5,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from routerisk.schemas.base import Answer, Request, Result
+from routerisk.schemas.criteria import JudgedBy
 from routerisk.schemas.requests import MAX_CARGO_CHARS, Mode
 from routerisk.schemas.site import AcceptanceLines
 from routerisk.schemas.study import Areas
@@ -111,3 +112,4 @@ class Choices(Result):
         description="Each mode has a list of [cargo, scenario] pairs, for the cargoes that the build scored."
     )
     acceptance: dict[str, AcceptanceLines]
+    judged_by: JudgedBy | None = Field(None, description="These criteria count. It is null for a link table.")

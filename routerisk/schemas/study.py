@@ -6,9 +6,10 @@ from typing import Literal, Self
 from pydantic import ConfigDict, Field
 
 from routerisk.schemas.base import Answer, Result
+from routerisk.schemas.criteria import JudgedAnswer
+from routerisk.schemas.criteria import Verdict as Verdict  # noqa: PLC0414
 from routerisk.schemas.requests import Mode, Ranking
 
-Verdict = Literal["acceptable", "alarp", "intolerable"]
 HARM = "Harm to nature is the area harmed × its sensitivity. It is null if no nature is known."
 
 
@@ -185,7 +186,7 @@ class ModeSummary(YearlyResults):
     reach_m: dict[str, float] = Field(description="This is each cargo's 1% lethality distance.")
 
 
-class StudySummary(Answer, YearlyResults):
+class StudySummary(JudgedAnswer, YearlyResults):
     """This answer describes a study. Its own results are those of all modes together."""
 
     name: str
@@ -376,11 +377,11 @@ class SegmentProfile(Result):
     trans: TransProfile
 
 
-class SegmentAnswer(SegmentProfile, Answer):
+class SegmentAnswer(SegmentProfile, JudgedAnswer):
     """This answer is the profile of one segment."""
 
 
-class Inspection(Answer):
+class Inspection(JudgedAnswer):
     """This answer gives the individual risk at a point, and the profile of the nearest segment."""
 
     lat: float
@@ -425,7 +426,7 @@ class Hotspot(Result):
     )
 
 
-class Hotspots(Answer):
+class Hotspots(JudgedAnswer):
     """This answer lists the worst distinct places of a study, the worst first."""
 
     by: Ranking

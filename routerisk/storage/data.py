@@ -36,7 +36,9 @@ from routerisk.network.graph.turns import Turns
 from routerisk.notices import Notice
 from routerisk.notices.road_users import ROAD_USERS_NOT_STORED
 from routerisk.parameters import Parameters
+from routerisk.parameters.acceptance import CriteriaSet
 from routerisk.regulations.countries import NOWHERE, Locale, find_locale
+from routerisk.regulations.criteria import ChosenCriteria, choose_criteria
 from routerisk.risk.contours import RiskGrid
 from routerisk.risk.convolution import Releases
 from routerisk.risk.environmental import EnvironmentalHarm
@@ -150,6 +152,16 @@ class NetworkData:
         if self.on_map is None:
             raise InputError(_NO_GEOMETRY)
         return self.on_map
+
+    @property
+    def criteria_sets(self) -> dict[str, CriteriaSet]:
+        """The sets of criteria whose verdicts the network holds, by name."""
+        return {name: self.parameters.acceptance[name] for name in self.map.yearly.criteria_sets}
+
+    @cached_property
+    def criteria(self) -> ChosenCriteria:
+        """The one of those sets that counts."""
+        return choose_criteria(self.parameters, self.locale.country, judged=self.map.yearly.criteria_sets)
 
     @property
     def has_nature(self) -> bool:
@@ -372,7 +384,8 @@ def assumptions_of(networks: Collection[NetworkData]) -> list[str]:
     for network in networks:
         assumptions += network.notes.all()
         assumptions += network.road_user_assumptions
-        assumptions += network.parameters.acceptance.assumptions()
+        if network.on_map:
+            assumptions += [text for criteria in network.criteria_sets.values() for text in criteria.assumptions()]
     return list(dict.fromkeys(assumptions))
 
 
@@ -433,6 +446,16 @@ class StudyData:
     def town_finder(self) -> TownFinder:
         """The finder of the town at a point, which all modes share."""
         return next(iter(self.networks.values())).town_finder
+
+    @property
+    def criteria_sets(self) -> dict[str, CriteriaSet]:
+        """The sets of criteria whose verdicts the study holds. A link table has none, and raises InputError."""
+        return next(iter(self.networks.values())).criteria_sets
+
+    @property
+    def criteria(self) -> ChosenCriteria:
+        """The one of those sets that counts: the one that the user named, or else that of the study's country."""
+        return next(iter(self.networks.values())).criteria
 
     @property
     def exposure(self) -> ExposureIndex:

@@ -186,7 +186,7 @@ def _assess(situation: Situation, people_inside: Array | None, uncertainty: bool
     outcome.societal_km = verdict_lengths(networks)
     outcome.contours = [
         PeopleInContour(individual_risk_per_year=level, people_inside=headcount(people.clip(min=0).round(3)))
-        for level, people in zip(contour_levels(study.parameters.acceptance), people_inside, strict=True)
+        for level, people in zip(contour_levels(study.criteria_sets), people_inside, strict=True)
     ]
     score_m = sum(network.trans_scores @ network.segments.length_m for network in networks)
     outcome.trans_score_km = float(score_m / 1000)
@@ -217,7 +217,7 @@ def _people_in_contours(before: Situation, after: Situation) -> tuple[Array, Arr
         is_changed = change > SAME_WITHIN * per_year_before
         changed_releases.append(replace(network.releases, per_year=change * is_changed))
     new_people_bounds = after.study.exposure.bounds[len(before.study.exposure.bounds) :]
-    lowest_level = min(contour_levels(after.study.parameters.acceptance))
+    lowest_level = min(contour_levels(after.study.criteria_sets))
     corners = tiles_touched(changed_releases, new_people_bounds, lowest_level)
     tile_count = max(len(grid.corner_xy) for grid in before.study.grids.values())
     if len(corners) > _MOST_TILES_RECOUNTED * tile_count:

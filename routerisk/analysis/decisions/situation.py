@@ -113,7 +113,7 @@ class Situation:
     def people_inside(self, tile_corners: Array | None = None) -> Array:
         """Return the people inside each contour of individual risk as [level, period], on some tiles or on all."""
         releases = [network.releases for network in self.study.networks.values()]
-        levels = contour_levels(self.study.parameters.acceptance)
+        levels = contour_levels(self.study.criteria_sets)
         return people_inside(releases, self.study.exposure.outline_index, levels, tile_corners)
 
 

@@ -80,7 +80,7 @@ def inspect(study: StudyData, snapper: Callable[[Mode], Snapper], request: Inspe
 
     by_mode, by_cargo = _individual_risk(networks, xy)
     total = sum(by_mode.values())
-    criteria_sets = study.parameters.acceptance
+    criteria_sets = study.criteria_sets
     notices = []
     if not total:
         notices.append(NO_FLOW_IN_REACH())

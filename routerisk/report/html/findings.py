@@ -274,7 +274,7 @@ def _network_pictures(study: StudyData, answer: Hotspots) -> list[Picture]:
         return pictures
     societal_risk = segment_answer(study, answer.hotspots[0].segment_id).societal_risk
     if societal_risk and societal_risk.fn_curve.fatalities:
-        criteria_sets = study.parameters.acceptance
+        criteria_sets = study.criteria_sets
         draw_curve = partial(plot_fn_against_criteria, curve=societal_risk.fn_curve, criteria_sets=criteria_sets)
         pictures.append(Picture("The neighbours' societal risk on the kilometre round the worst place.", draw_curve))
     return pictures
