@@ -9,7 +9,7 @@ FOREIGN_YARDSTICK = NoticeType(
     problem="{explanation}",
     cure=Cure(
         plain="Ask the authority which criteria apply, and name or add that set.",
-        command_line="Ask the authority which apply. Build with --criteria-set to name a set, or --criteria to add one.",
+        command_line="Ask the authority which apply. Name a set with --criteria-set, or add one with --criteria.",
         python="Ask the authority which apply. Build with criteria_set to name a set, or criteria to add one.",
     ),
 )

@@ -5,8 +5,8 @@ from typing import Literal, NamedTuple
 from pydantic import Field
 
 from routerisk.schemas.base import Answer, Result
-from routerisk.schemas.criteria import JudgedAnswer
 from routerisk.schemas.changes import RawObject
+from routerisk.schemas.criteria import JudgedAnswer
 from routerisk.schemas.losers import LosersAndGainers
 from routerisk.schemas.requests import Mode
 from routerisk.schemas.routes import Firmness

@@ -7,7 +7,7 @@ from pydantic import ConfigDict, Field
 
 from routerisk.schemas.base import Answer, Result
 from routerisk.schemas.criteria import JudgedAnswer
-from routerisk.schemas.criteria import Verdict as Verdict  # noqa: PLC0414
+from routerisk.schemas.criteria import Verdict as Verdict
 from routerisk.schemas.requests import Mode, Ranking
 
 HARM = "Harm to nature is the area harmed × its sensitivity. It is null if no nature is known."
