@@ -15,8 +15,12 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 import routerisk
+from benchmarks.advice_bound import most_gain
 from benchmarks.common import Studies, study_folder, town_of
+from routerisk.routing.views import StudyViews
+from routerisk.schemas.requests import RouteRequest
 from routerisk.schemas.routes import Route, Routes
+from routerisk.storage.folder import load_study
 
 _CARGOES = ("UN1203", "UN1978", "UN1017")
 _THROUGH_ROADS = ("motorway", "motorway_link", "trunk", "trunk_link")
@@ -79,6 +83,17 @@ def _objections(answer: Routes, roads: RoadMap) -> Iterator[str]:
         yield "has over a tenth more risk than the fastest by every table"
 
 
+def _mean_bound(folder: Path, answers: list[Routes]) -> float:
+    """Return the mean, over the trips of some answers, of the most that advice could save."""
+    views = StudyViews(load_study(folder))
+    bounds = []
+    for answer in answers:
+        start, end = ({"lat": stop.lat, "lon": stop.lon} for stop in answer.stops)
+        request = RouteRequest.checked({"from": start, "to": end, "load": [{"cargo": answer.cargo}]})
+        bounds.append(most_gain(views.planner_for(request.load, "road"), request))
+    return mean(bounds)
+
+
 def _draw(answers: list[Routes], roads: RoadMap, file: Path) -> None:
     """Save a sheet with a map of each recommended route, in blue, over the fastest, in red."""
     figure = Figure(figsize=(20, 12.5), layout="constrained")
@@ -121,11 +136,13 @@ def main(
             study = routerisk.open_study(folder)
             roads = RoadMap(study)
             answers = list(_answers(study, roads, trips, seed))
+            bound = _mean_bound(folder, answers)
         comparisons = [answer.comparison for answer in answers]
         print(f"{town_of(map_file)}: {len(answers)} trips")
         for table in answers[0].fastest.expected_fatalities_by_rates:
             gain = mean(comparison.risk_reduction_by_rates.get(table, 0) for comparison in comparisons)
             print(f"  mean gain by {table}: {gain:.1%}")
+        print(f"  the most that could be gained with no more risk by the second table: {bound:.1%}")
         print(f"  mean extra time: {mean(a.routes[0].duration_s / a.fastest.duration_s - 1 for a in answers):.1%}")
         counts = Counter(f"gain is {comparison.firmness}" for comparison in comparisons)
         counts.update(objection for answer in answers for objection in _objections(answer, roads))
