@@ -273,7 +273,7 @@ class Engine:
         from routerisk.analysis.tunnel_categories.answer import compare_categories
 
         study, planner = self._views.with_cargoes({"road": self._views.cargoes_named(request.transports_per_year)})
-        return compare_categories(study, planner("road").router.rulebook, request, progress)
+        return compare_categories(study, planner("road").router.rulebook, self._views.places, request, progress)
 
     # Maps
 

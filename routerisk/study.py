@@ -500,7 +500,7 @@ class Study:
         Args:
             changes: A TOML file of changes, or a mapping like one.
             trips: The yearly trips to reroute, as for `recommend`. Without any, the study's own flows are used.
-            places: The places that the trips may name, as for `recommend`.
+            places: The places that the trips and the changes may name, as for `recommend`.
             districts: Named polygons that show who bears the risk, as a GIS file or as GeoJSON.
             grid_m: The side of the squares that stand in for districts. The default is 1,000.
             uncertainty: Whether to vary the assumed values, and say how often the changes help.

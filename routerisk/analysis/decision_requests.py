@@ -6,7 +6,9 @@ from pathlib import Path
 
 from routerisk.analysis.decisions.demand import Demand, demands_of, read_demands, read_places
 from routerisk.analysis.decisions.districts import Districts, grid_districts, layer_districts
+from routerisk.analysis.decisions.trip_names import named_by_their_ends
 from routerisk.analysis.recommend import recommend
+from routerisk.analysis.whatif.named_places import ChangeLocator
 from routerisk.analysis.whatif.run import run_whatif
 from routerisk.compute.arrays import Progress
 from routerisk.cures import Cure
@@ -19,7 +21,7 @@ from routerisk.routing.names.finder import joint_error
 from routerisk.routing.views import StudyView, StudyViews
 from routerisk.schemas.changes import CargoChange, Changes, Question, RecommendRequest, WhatIfRequest
 from routerisk.schemas.decisions import Recommendation, WhatIf
-from routerisk.schemas.requests import Mode
+from routerisk.schemas.requests import Mode, Place
 from routerisk.storage.data import StudyData
 from routerisk.storage.folder import check_target, save_study
 from routerisk.storage.staging import locked_staging
@@ -37,7 +39,7 @@ class DecisionFiles:
 
     Attributes:
         trips: A table of yearly trips.
-        places: A table of the named places that the trips may use.
+        places: A table of the named places that the trips and the changes may use.
         districts: A GIS layer of the districts' outlines.
         changes: The file from which `read_changes` took the request's changes. It only names them in messages.
     """
@@ -58,7 +60,10 @@ def answer_recommendation(
 ) -> Recommendation:
     """Return a recommended network for each cargo or, if the request asks for closures, the best segments to close."""
     _require_people(views.built.data)
-    demands, notices = _demands(views, request, files)
+    places = _own_places(request, files)
+    demands, notices = _demands(views, request, files, places)
+    if places and not demands:
+        raise with_cure(InputError("places: they name the ends of trips."), _GIVE_TRIPS_TOO)
     study, planner = _view_for(views, demands, None)
     road_planner = planner("road")
     districts = _districts(study, _district_layer(request, files), files, request.grid_m)
@@ -75,13 +80,17 @@ def answer_whatif(
 ) -> WhatIf:
     """Compare a study before and after the request's changes, and save the changed copy if `save` names a folder."""
     _require_people(views.built.data)
-    demands, notices = _demands(views, request, files)
+    places = _own_places(request, files)
+    demands, notices = _demands(views, request, files, places)
     if save:
         check_target(save)
+    source = str(files.changes or "changes")
+    locator = ChangeLocator(views.built.data, views.places, places)
+    request = request.model_copy(update={"changes": locator.located(request.changes, source)})
+    notices += dict.fromkeys(locator.notices)
     study, planner = _view_for(views, demands, request.changes)
     # The layer is read at once. A grid must cover the people that a change adds, so the districts are made later.
     make_districts = partial(_districts, layer=_district_layer(request, files), files=files, grid_m=request.grid_m)
-    source = str(files.changes or "changes")
     result = run_whatif(study, planner, request, source, demands, make_districts, progress)
     if save:
         with locked_staging(save) as staging:
@@ -123,20 +132,23 @@ def _located(views: StudyViews, demands: list[Demand], notices: list[Notice]) ->
         on_places += found
     if errors:
         raise joint_error(errors, "trips")
-    return located, [*notices, *dict.fromkeys(on_places)]
+    return named_by_their_ends(views.built.data.network("road"), located), [*notices, *dict.fromkeys(on_places)]
 
 
-def _demands(views: StudyViews, request: Question, files: DecisionFiles) -> tuple[list[Demand] | None, list[Notice]]:
-    """Return the yearly trips, or None if none are given, and the notices about their table and places."""
-    places = request.places
+def _own_places(request: Question, files: DecisionFiles) -> dict[str, Place]:
     if files.places:
-        places = read_places(files.places)
+        return read_places(files.places)
+    return request.places
+
+
+def _demands(
+    views: StudyViews, request: Question, files: DecisionFiles, places: dict[str, Place]
+) -> tuple[list[Demand] | None, list[Notice]]:
+    """Return the yearly trips, or None if none are given, and the notices about their table and places."""
     if files.trips:
         return _located(views, *read_demands(files.trips, places, views.places.is_on_map))
     if request.trips:
         return _located(views, demands_of(request.trips, places, is_on_map=views.places.is_on_map), [])
-    if places:
-        raise with_cure(InputError("places: they name the ends of trips."), _GIVE_TRIPS_TOO)
     return None, []
 
 

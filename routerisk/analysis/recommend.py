@@ -118,9 +118,7 @@ def _answer(
         remarks.append("The trips are proposed from the map.")
         assumptions += problem.study.parameters.decisions.proposed_trips.assumptions()
     assumptions += [*problem.sampler.assumptions, *comparison.assumptions]
-    paragraphs = comparison.in_words([advice.headline], remarks)
-    if advice.explanation:
-        paragraphs.insert(1, " ".join(advice.explanation))
+    paragraphs = comparison.in_words([advice.headline], advice.explanation, remarks)
     outcomes = [_trip_outcome(trip, flow) for trip, flow in zip(trips, advised_flows, strict=True)]
     for outcome, ground in zip(outcomes, advice.grounds, strict=False):
         outcome.moved_for = ground
@@ -135,6 +133,7 @@ def _answer(
         risk_reduction=comparison.risk_reduction,
         risk_reduction_by_rates=comparison.risk_reduction_by_rates,
         firmness=comparison.firmness,
+        losers_and_gainers=comparison.losers_and_gainers,
         districts=comparison.districts,
         difference=comparison.difference,
         reroutes=reroutes,
@@ -162,7 +161,7 @@ def _reroutes(trips: Sequence[AssignedTrip], advised_flows: Sequence[PathFlow], 
         name = trip.demand.name
         if trips_assumed:  # Proposed trips between the same places differ only in their cargo.
             name += f", {trip.demand.cargo}"
-        reroute = assess_reroute(name, trip.network, trip.present_path, flow)
+        reroute = assess_reroute(name, trip.network, trip.present_path, flow, trip.most_direct)
         if reroute:
             reroutes.append(reroute)
     return sorted(reroutes, key=lambda reroute: -reroute.trips_per_year)

@@ -8,7 +8,9 @@ from routerisk.errors import InputError
 
 def tunnel(
     study: StudyFolder,
-    name: Annotated[str | None, argument("TUNNEL", "Its name, a way or LAT,LON. Else the tunnels are listed.")] = None,
+    name: Annotated[
+        str | None, argument("TUNNEL", "Its name, a place near it, a way or LAT,LON. Else all are listed.")
+    ] = None,
     transports: Annotated[
         list[str] | None, option("CARGO=N", "All that would use it in a year, in place of the flows. Repeatable.")
     ] = None,

@@ -1,5 +1,6 @@
 """A recommendation or a what-if is exported as layers and tables."""
 
+import math
 from pathlib import Path
 
 import geopandas
@@ -22,6 +23,7 @@ from routerisk.schemas.decisions import (
     TripOutcome,
     WhatIf,
 )
+from routerisk.schemas.losers import PeopleOnStreet
 from routerisk.schemas.study import Areas, Lines
 from routerisk.storage.data import StudyData
 
@@ -100,6 +102,9 @@ def _rows_by_layer(answer: Decision) -> dict[str, list[_Row]]:
             layers["recommended"] += [_road_row(network.cargo, road) for road in network.roads]
         layers["closures"] = [dict(closure) for closure in answer.closures]
     layers["difference"] = [_difference_row(piece) for piece in answer.difference]
+    if answer.losers_and_gainers:
+        layers["losers"] = [_street_row(street) for street in answer.losers_and_gainers.losers.streets]
+        layers["gainers"] = [_street_row(street) for street in answer.losers_and_gainers.gainers.streets]
     layers["districts"] = [_district_row(district) for district in answer.districts]
     layers["figures"] = [{"name": name, "before": before, "after": after} for name, before, after in answer.figures()]
     if isinstance(answer, Recommendation):
@@ -136,6 +141,20 @@ def _difference_row(piece: Difference) -> _Row:
     }
 
 
+def _street_row(street: PeopleOnStreet) -> _Row:
+    return {
+        "name": street.street,
+        "town": street.town or "",
+        "people_day": street.people.day,
+        "people_night": street.people.night,
+        "individual_risk_before": street.risk_before,
+        "individual_risk_after": street.risk_after,
+        "most_times": street.most_times or math.nan,
+        "highest_risk_after": street.highest_risk_after,
+        "geometry": street.geometry,
+    }
+
+
 def _district_row(district: District) -> _Row:
     return {
         "name": district.name,
@@ -151,11 +170,11 @@ def _risk_columns(before: float, after: float) -> _Row:
 
 
 def _step_row(step: Step) -> _Row:
-    return dict(step) | {"segment_ids": " ".join(map(str, step.segment_ids))}
+    return dict(step) | {"segment_ids": " ".join(map(str, step.segment_ids)), "closures": "; ".join(step.closures)}
 
 
 def _change_row(change: ChangeMade) -> _Row:
-    return {"name": change.change, "text": " ".join([f"{change.description}.", *change.notes])}
+    return {"name": change.description, "text": " ".join([f"{change.description}.", *change.notes])}
 
 
 def _reroute_row(reroute: Reroute) -> _Row:

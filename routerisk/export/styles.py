@@ -84,6 +84,10 @@ def _rules_of(layer: str, names_in_file: Mapping[str, str]) -> list[_Rule]:
             return _difference_rules()
         case "districts":
             return _district_rules()
+        case "losers":
+            return [_Rule("the risk rises for these people", "TRUE", _fill("#d55e00"))]
+        case "gainers":
+            return [_Rule("the risk falls for these people", "TRUE", _fill("#0072b2"))]
         case "closures":
             return [_Rule("closures", "TRUE", _line(_INK, 2.2))]
         case "recommended":

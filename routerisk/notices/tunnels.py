@@ -81,6 +81,12 @@ TUNNEL_DIVERSION_OFF_MAP = NoticeType(
         "Build from a larger map, if the way round lies outside this one."
     ),
 )
+TUNNEL_NEAR_PLACE = NoticeType(
+    code="tunnel_near_place",
+    level="caution",
+    bears_on="answer",
+    problem='"{text}" names no tunnel, so the nearest one is taken: {name}, {distance_m:,.0f} m away.',
+)
 TUNNEL_NAME_SHARED = NoticeType(
     code="tunnel_name_shared",
     level="info",

@@ -21,6 +21,12 @@ FLOW_ENDS_WITHIN_CHANGE = NoticeType(
     problem="Some flow starts or ends within {change}. It is taken to the nearest open junction, and no further.",
     cure=Cure(plain="If it must get in, give local_access = true."),
 )
+PLACE_TAKEN_TO_ROAD = NoticeType(
+    code="place_taken_to_road",
+    level="caution",
+    bears_on="answer",
+    problem='"{place}" lies {distance_m:,.0f} m from {road}, so the nearest point of that road stands for it.',
+)
 STUDY_IS_WHATIF = NoticeType(
     code="study_is_whatif",
     level="serious",

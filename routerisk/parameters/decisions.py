@@ -38,6 +38,13 @@ class Districts(Table):
     square_m: Number
 
 
+class NotableChange(Table):
+    """The least change in a person's individual risk that makes them a loser or a gainer."""
+
+    least_share: Number
+    least_per_year: Number = Field(gt=0)
+
+
 class DesignationSearch(Table):
     """The limits on the search for a network to recommend."""
 
@@ -79,6 +86,7 @@ class Decisions(Table):
     closures: Closures
     diversion: Diversion
     districts: Districts
+    notable_change: NotableChange
     search: DesignationSearch
     proposed_trips: ProposedTrips
     variation: Variation

@@ -36,7 +36,8 @@ _CELLS_ON_A_SIDE = int(TILE_M / FINE_M)
 _STORED_NODES_ON_A_SIDE = _CELLS_ON_A_SIDE // 2 + 1  # A study keeps every second node.
 _STEPS_PER_DECADE = 5000
 _SIMPLIFIED_WITHIN_M = 0.3
-_FAINT = 0.003  # A mode that stays under this share of the lowest contour on a tile is left out there.
+FAINT = 0.003
+"""A mode that stays under this share of the lowest contour on a tile is left out there."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +109,7 @@ def risk_contours(
 ) -> IndividualRiskMap:
     """Return each mode's grid and contours, and the contours of their sum."""
     fields = list(parallel_map(RiskField, modes))
-    corners = _corners_reached(fields)
+    corners = corners_reached(fields)
     contour_sets = len(modes) + 1 if len(modes) > 1 else 1  # The sum of a single mode is that mode.
     grids = [ArrayBuilder(np.uint16, (_STORED_NODES_ON_A_SIDE, _STORED_NODES_ON_A_SIDE)) for _ in modes]
     corners_of_grids: list[list[Array]] = [[] for _ in modes]
@@ -116,7 +117,7 @@ def risk_contours(
     pieces = [ShapesBuilder() for _ in range(contour_sets * len(levels))]
     tasks = (
         partial(
-            _trace_tile, corner, [field.points_near(corner) for field in fields], _people_near(corner, people), levels
+            _trace_tile, corner, [field.points_near(corner) for field in fields], people_near(corner, people), levels
         )
         for corner in corners
     )
@@ -140,33 +141,6 @@ def risk_contours(
     return IndividualRiskMap(stored, contours[: len(modes)], contours[-1])
 
 
-def people_inside(
-    modes: Sequence[Releases], people: OutlineIndex, levels: Sequence[float], corners: Array | None = None
-) -> Array:
-    """Return the people inside the contours of the modes' sum, as [level, period], without tracing those contours.
-
-    They are counted on the tiles with these `corners`, or else on all tiles.
-    """
-    nobody = np.zeros((len(levels), 2))
-    if corners is not None and not len(corners):
-        return nobody
-    fields = list(parallel_map(RiskField, modes))
-
-    def count(corner: Array) -> Array:
-        near = _people_near(corner, people)
-        if not len(near.area):
-            return nobody
-        risks = (risk_on_tile(field.points_near(corner), min(levels) * _FAINT) for field in fields)
-        total = np.sum([risk for risk in risks if risk is not None], axis=0)
-        if total.max() < min(levels):
-            return nobody
-        return _count_inside(total, _people_by_cell(corner, near), levels)
-
-    if corners is None:
-        corners = _corners_reached(fields)
-    return sum(parallel_map(count, corners), nobody)
-
-
 def tiles_touched(changes: Sequence[Releases], boxes: Array, lowest_level: float) -> Array:
     """Return the corners of the tiles that a box meets, or on which these releases may give more than a faint risk."""
     corners = [np.array([square]) * TILE_M for square in squares_overlapping(boxes + FINE_M / 2, TILE_M)]
@@ -181,16 +155,18 @@ def tiles_touched(changes: Sequence[Releases], boxes: Array, lowest_level: float
             outside_m = (abs(middle_xy - corner - TILE_M / 2) - TILE_M / 2).clip(min=0)
             ring = np.searchsorted(lethality.radius_m, np.hypot(*outside_m.T) - length_m - COARSE_M)
             most_risk = (highest_there_or_beyond[:, (ring - 1).clip(min=0)] * per_year).sum()
-            if most_risk >= lowest_level * _FAINT:
+            if most_risk >= lowest_level * FAINT:
                 corners.append(corner[None])
     return np.unique(np.vstack([np.empty((0, 2)), *corners]), axis=0)
 
 
-def _corners_reached(fields: Sequence[RiskField]) -> Array:
+def corners_reached(fields: Sequence[RiskField]) -> Array:
+    """Return the corners of the tiles that any of the releases may reach."""
     return np.unique(np.vstack([field.corners for field in fields]), axis=0)
 
 
-def _people_near(corner: Array, people: OutlineIndex) -> Outlines:
+def people_near(corner: Array, people: OutlineIndex) -> Outlines:
+    """Return the outlines of the people on a tile."""
     return people.within(np.append(corner - FINE_M, corner + TILE_M))
 
 
@@ -203,7 +179,7 @@ def _trace_tile(
     sum. Each mode's grid follows, and is empty if its risk is faint.
     """
     nodes_m = np.arange(_CELLS_ON_A_SIDE + 1) * FINE_M
-    people_by_cell = cache(lambda: _people_by_cell(corner, people))
+    people_on_tile = cache(lambda: people_by_cell(corner, people))
     no_contours = _TileContours([shapely.MultiPolygon()] * len(levels), np.zeros((len(levels), 2)))
 
     def trace(risk: Array | None) -> _TileContours:
@@ -212,9 +188,9 @@ def _trace_tile(
         shapes = _trace_levels(corner[0] + nodes_m, corner[1] + nodes_m, risk, levels)
         if not len(people.area):
             return _TileContours(shapes, no_contours.people)
-        return _TileContours(shapes, _count_inside(risk, people_by_cell(), levels))
+        return _TileContours(shapes, count_inside(risk, people_on_tile(), levels))
 
-    risks = [risk_on_tile(points, min(levels) * _FAINT) for points in modes]
+    risks = [risk_on_tile(points, min(levels) * FAINT) for points in modes]
     traced = [trace(risk) for risk in risks]
     present = [risk for risk in risks if risk is not None]
     if len(present) > 1:
@@ -245,17 +221,17 @@ def _simplify(polygons: Array) -> shapely.Geometry:
     return shapely.multipolygons(shapely.get_parts(simpler[~shapely.is_empty(simpler)])) or shapely.MultiPolygon()
 
 
-def _people_by_cell(corner: Array, people: Outlines) -> Array:
+def people_by_cell(corner: Array, people: Outlines) -> Array:
     """Return the people round each node of a tile, as [node, indoors or outdoors, period]."""
     return people.grid(corner - FINE_M / 2, FINE_M, _CELLS_ON_A_SIDE, _CELLS_ON_A_SIDE).reshape(-1, 2, 2)
 
 
-def _count_inside(risk: Array, people_by_cell: Array, levels: Sequence[float]) -> Array:
+def count_inside(risk: Array, people: Array, levels: Sequence[float]) -> Array:
     """Return the people at or over each level, as [level, period]. The last row and column are the next tiles'."""
     by_cell = risk[:-1, :-1].ravel()
     reached = np.flatnonzero(by_cell >= min(levels))
     is_inside = by_cell[reached] >= np.array(levels, np.float32)[:, None]
-    return np.asarray(is_inside @ people_by_cell[reached].sum(axis=1))
+    return np.asarray(is_inside @ people[reached].sum(axis=1))
 
 
 def _merge(polygons: Shapes) -> shapely.MultiPolygon:

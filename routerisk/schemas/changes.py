@@ -214,7 +214,7 @@ class Question(Request):
         None, description="Route requests, each with trips_per_year; cargo may stand for load, and trip names it"
     )
     places: dict[str, Place] = Field(
-        default_factory=dict, max_length=10 * MOST_TRIPS, description="Names that the trips may use"
+        default_factory=dict, max_length=10 * MOST_TRIPS, description="Names that the trips and the changes may use"
     )
     districts: RawObject | None = Field(None, description="GeoJSON polygons with a name; else a grid is used")
     grid_m: float | None = Field(None, ge=100, le=100_000)

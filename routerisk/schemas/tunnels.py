@@ -20,7 +20,9 @@ class TunnelRequest(Request):
     model_config = ConfigDict(coerce_numbers_to_str=True)
 
     tunnel: str | None = Field(
-        None, max_length=200, description='A name or a part of one, a way such as "way/42", or a point as "LAT,LON"'
+        None,
+        max_length=200,
+        description='A name or a part of one, a place near it, a way such as "way/42", or "LAT,LON"',
     )
     transports_per_year: dict[str, Annotated[float, Field(ge=0, le=1e7)]] = Field(
         default_factory=dict,

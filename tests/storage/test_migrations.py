@@ -61,6 +61,11 @@ def test_a_stored_study_gives_the_answers_that_its_release_gave(name, cli, tmp_p
             tolerance = 2e-3  # A site's individual risk is now summed as a study's is, which the release did not do.
         if command[0] == "recommend" and "--trips" in command and name != "format-1-link-table":
             question["answer"] = {key: question["answer"][key] for key in KEPT_IN_ADVICE}
+        if command[0] in ("whatif", "recommend"):
+            # The release named squares by their place in the grid, and trips and reroutes by their rows and ids.
+            for key, field in (("districts", "name"), ("reroutes", "name"), ("trips", "trip")):
+                for entry in question["answer"].get(key, []):
+                    del entry[field]
         if command[0] == "check":
             # The user's criteria added a probit for ethylene oxide, which is now shipped with the same constants.
             recorded = json.dumps(question["answer"]).replace("It changes ethylene-oxide.", "It changes nothing.")

@@ -10,10 +10,10 @@ from routerisk.analysis.closures.hauliers import ClosureState, Hauliers
 from routerisk.analysis.closures.judgement import ClosureObjection, Purpose
 from routerisk.analysis.closures.search import ClosureSearch
 from routerisk.analysis.decisions.advice import Advice, RoutingProblem
-from routerisk.analysis.decisions.wording import percentage
 from routerisk.analysis.geometry import segments_geojson
 from routerisk.analysis.hotspots.causes import place_name
 from routerisk.compute.arrays import Array
+from routerisk.exposure.town_finder import with_town
 from routerisk.notices import Notice
 from routerisk.notices.decisions import (
     CAP_FORCES_CLOSURES,
@@ -23,6 +23,7 @@ from routerisk.notices.decisions import (
 )
 from routerisk.routing.comparison import table_title
 from routerisk.schemas.decisions import Closure, Step
+from routerisk.wording import percentage
 
 _LOG = logging.getLogger(__name__)
 _NEGLIGIBLE_GAP = 1e-6
@@ -92,10 +93,11 @@ def _step(problem: RoutingProblem, hauliers: Hauliers, count: int, state: Closur
     gap = 0.0
     if state.risk:
         gap = 1 - lower_bound / state.risk
-    segment_ids = problem.network.first_id + hauliers.segment_to_close[list(state.closed)]
+    segments = sorted(hauliers.segment_to_close[list(state.closed)].tolist())
     return Step(
         most_closures=count,
-        segment_ids=sorted(segment_ids.tolist()),
+        segment_ids=[problem.network.first_id + segment for segment in segments],
+        closures=[_name(problem, segment) for segment in segments],
         expected_fatalities_per_year=state.risk,
         hours_per_year=sum(trip.demand.per_year * path.duration_s / 3600 for trip, path in routes),
         lower_bound=lower_bound,
@@ -123,7 +125,7 @@ def _closure(problem: RoutingProblem, hauliers: Hauliers, best: ClosureState, se
 def _name(problem: RoutingProblem, segment: int) -> str:
     network = problem.network
     if network.on_map:
-        return place_name(problem.study, network, segment)
+        return with_town(place_name(problem.study, network, segment), network.town_of(segment))
     return network.links.name(network.segments.link[segment])
 
 

@@ -169,6 +169,13 @@ class AssignedTrip:
             return at_present
         return min(self.demand.per_year * safest.cost, at_present)
 
+    def most_direct(self) -> SegmentPath:
+        """Return the shortest legal route with nothing closed."""
+        shortest = self.search.least(self.search.weights(self.search.router.length))
+        if not shortest:
+            return self.present_path
+        return SegmentPath.from_path(shortest, self.network)
+
     def fastest_without(self, closed_segments: Array) -> SegmentPath | None:
         """Return the route that the haulier takes if some segments are closed, or None if no legal one is left."""
         search = self.search

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -11,25 +11,26 @@ from routerisk.analysis.decisions.assignment import PathFlow
 from routerisk.analysis.decisions.demand import Demand
 from routerisk.analysis.decisions.district_risk import DistrictRisk
 from routerisk.analysis.decisions.districts import Districts
+from routerisk.analysis.decisions.individual import compare_individual_risk
 from routerisk.analysis.decisions.situation import Situation, pad_segments
-from routerisk.analysis.decisions.wording import SAME_WITHIN, disagreement_notices, percentage, tables_in_words
+from routerisk.analysis.decisions.wording import SAME_WITHIN, disagreement_notices, tables_in_words
 from routerisk.analysis.geometry import segments_geojson
 from routerisk.analysis.hotspots.ranking import hotspots
 from routerisk.builder.summary import headcount, verdict_lengths
 from routerisk.compute.arrays import Array, Progress
 from routerisk.notices import Notice
-from routerisk.risk.contours import contour_levels, tiles_touched
+from routerisk.risk.contours import contour_levels
 from routerisk.risk.outcomes import Outcomes
 from routerisk.routing.comparison import firmness_of
 from routerisk.routing.nearby import NOBODY
 from routerisk.schemas.decisions import Difference, District, Outcome, PeopleInContour, Sureness, TripOutcome
+from routerisk.schemas.losers import LosersAndGainers
 from routerisk.schemas.requests import HotspotsRequest, Mode
 from routerisk.schemas.routes import Firmness
 from routerisk.storage.data import NetworkData
+from routerisk.wording import deaths_a_year, percentage
 
 _LOG = logging.getLogger(__name__)
-# Beyond this share of all tiles, it is quicker to count people everywhere than to count twice where something changed.
-_MOST_TILES_RECOUNTED = 0.4
 _NOTABLE_CHANGE = 0.01
 
 
@@ -42,6 +43,7 @@ class Comparison:
 
     before: Outcome
     after: Outcome
+    losers_and_gainers: LosersAndGainers | None
     districts: list[District]
     difference: list[Difference]
     notices: list[Notice]
@@ -66,10 +68,15 @@ class Comparison:
             return None
         return firmness_of(self.risk_reduction_by_rates)
 
-    def in_words(self, advice: Sequence[str] = (), remarks: Sequence[str] = ()) -> list[str]:
-        """Return a paragraph with any advice and the change in risk, and one with the side effects and any remarks."""
+    def in_words(
+        self, advice: Sequence[str] = (), reasons: Sequence[str] = (), remarks: Sequence[str] = ()
+    ) -> list[str]:
+        """Return paragraphs: any advice with the change in risk, who loses, the reasons, and the side effects."""
         risk = [self._risk_in_words(), *self._groups_in_words(), *tables_in_words(self.risk_reduction_by_rates)]
-        paragraphs = [[*advice, *risk], [*self._side_effects_in_words(), *remarks]]
+        people = []
+        if self.losers_and_gainers and self.difference:
+            people.append(self.losers_and_gainers.summary)
+        paragraphs = [[*advice, *risk], people, reasons, [*self._side_effects_in_words(), *remarks]]
         return [" ".join(sentences) for sentences in paragraphs if sentences]
 
     def _groups_in_words(self) -> list[str]:
@@ -85,16 +92,13 @@ class Comparison:
         return [f"They {_rise_or_fall(beside)} beside the road, and {_rise_or_fall(on_road)} in other vehicles."]
 
     def _side_effects_in_words(self) -> list[str]:
-        """Return sentences on the change in driving, and on the district that loses most."""
+        """Return a sentence on the change in driving, if there is any."""
         sentences = []
         hours = round(self.after.hours_per_year - self.before.hours_per_year)
         km = round(self.after.km_per_year - self.before.km_per_year)
         driving = [_more_or_fewer(count, unit) for count, unit in ((hours, "hour"), (km, "kilometre")) if count]
         if driving:
             sentences.append(f"Hauliers drive {' and '.join(driving)} a year.")
-        loser = next((district for district in self.districts if district.trend == "rises"), None)
-        if loser:
-            sentences.append(f"The risk rises most in {loser.name}: from {loser.before:.2e} to {loser.after:.2e}.")
         return sentences
 
     def _risk_in_words(self) -> str:
@@ -102,11 +106,12 @@ class Comparison:
         after = self.after.expected_fatalities_per_year
         saved = self.risk_reduction
         if saved is None:
-            return f"Before, there are {NOBODY}; after, the expected fatalities are {after:.2e} a year."
+            return f"Before, there are {NOBODY}; after, {deaths_a_year(after)} is to be expected."
         if abs(saved) < SAME_WITHIN:
-            return f"The expected fatalities stay at {before:.2e} a year."
-        verb = "fall" if saved > 0 else "rise"
-        return f"The expected fatalities {verb} by {percentage(abs(saved))}, from {before:.2e} to {after:.2e} a year."
+            return f"The expected fatalities stay at {deaths_a_year(before)}."
+        return (
+            f"The expected fatalities {_rise_or_fall(-saved)}, from {deaths_a_year(before)} to {deaths_a_year(after)}."
+        )
 
 
 def _reductions_by_table(before: Outcome, after: Outcome) -> dict[str, float]:
@@ -140,14 +145,16 @@ def compare(
     """Compare two situations. With `uncertainty`, each hotspot afterwards says how well its place in the list holds."""
     _LOG.info("Comparing the risk before and after")
     progress("Before and after", 0)
-    inside_before = inside_after = None
+    inside_before = inside_after = people = None
     if after.study.has_geometry:
-        inside_before, inside_after = _people_in_contours(before, after)
+        inside_before, inside_after, people = compare_individual_risk(before, after)
     outcome_before = _assess(before, inside_before, uncertainty=False).outcome
     outcome_after, notices, assumptions = _assess(after, inside_after, uncertainty)
     notices = [*disagreement_notices(_reductions_by_table(outcome_before, outcome_after)), *notices]
     for network in after.study.networks.values():
         assumptions = [*assumptions, *network.other_rate_assumptions]
+    if people:
+        assumptions = [*assumptions, *after.study.parameters.decisions.notable_change.assumptions()]
     described_districts: list[District] = []
     if districts:
         progress("Who bears the risk", 0)
@@ -158,6 +165,7 @@ def compare(
     return Comparison(
         before=outcome_before,
         after=outcome_after,
+        losers_and_gainers=people,
         districts=described_districts,
         difference=sorted(differences, key=lambda link: -abs(link.after - link.before)),
         notices=notices,
@@ -200,29 +208,6 @@ def _as_afterwards(notice: Notice) -> Notice:
     if "rank" in notice.values:
         return notice.about("Afterwards")
     return notice
-
-
-def _people_in_contours(before: Situation, after: Situation) -> tuple[Array, Array]:
-    """Return the people inside each contour before and after, as [level, period].
-
-    A study knows the counts for its own flows, so people are counted again only where something has changed.
-    """
-    if before.is_of_trips:
-        return before.people_inside(), after.people_inside()
-    stored = np.array([list(dict(contour.people_inside).values()) for contour in before.study.summary.contours])
-    changed_releases = []
-    for mode, network in after.study.networks.items():
-        per_year_before = pad_segments(before.study.networks[mode].releases_per_year, len(network.segments))
-        change = abs(network.releases_per_year - per_year_before)
-        is_changed = change > SAME_WITHIN * per_year_before
-        changed_releases.append(replace(network.releases, per_year=change * is_changed))
-    new_people_bounds = after.study.exposure.bounds[len(before.study.exposure.bounds) :]
-    lowest_level = min(contour_levels(after.study.criteria_sets))
-    corners = tiles_touched(changed_releases, new_people_bounds, lowest_level)
-    tile_count = max(len(grid.corner_xy) for grid in before.study.grids.values())
-    if len(corners) > _MOST_TILES_RECOUNTED * tile_count:
-        return stored, after.people_inside()
-    return stored, stored + after.people_inside(corners) - before.people_inside(corners)
 
 
 def _compare_districts(

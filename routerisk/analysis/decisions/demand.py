@@ -27,7 +27,7 @@ class Demand:
     """A demand is a trip that is made so many times a year.
 
     Attributes:
-        name: Its name in answers.
+        name: Its name in answers. It is empty until it is named by its ends, if the user gave it none.
         where: Its name in errors, such as a file and a row.
         request: The route that it asks for.
         per_year: The number of transports a year.
@@ -106,6 +106,9 @@ def _read_trip_rows(path: Path) -> _TripRows:
             raise trip["fault"]
     counts = replace(table, holds_counts=True).numbers([PER_YEAR])[PER_YEAR]
     rows = [{**trip, PER_YEAR: float(count)} for trip, count in zip(trips, counts, strict=True)]
+    for row, given_name in zip(rows, table.texts("trip"), strict=True):
+        if not given_name:
+            del row["trip"]
     return _TripRows(rows=rows, row_numbers=table.row_numbers, notices=notices)
 
 
@@ -127,8 +130,8 @@ def demands_of(
     demands = []
     for index, row in enumerate(rows):
         where = wheres[index] if wheres else f"trip {index + 1}"
-        name = str(row.get("trip") or where)
-        if not wheres and name != where:
+        name = str(row.get("trip") or "")
+        if name and not wheres:
             where += f" ({name:.60})"
         per_year = _trips_per_year(row, where)
         request = _route_request(row, named_places, where)

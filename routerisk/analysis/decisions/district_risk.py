@@ -11,11 +11,13 @@ import shapely
 
 from routerisk.analysis.decisions.assignment import PathFlow
 from routerisk.analysis.decisions.districts import Districts
+from routerisk.analysis.decisions.street_names import street_network, streets_at, told_apart, towns_at
 from routerisk.analysis.geometry import areas_of
 from routerisk.builder.summary import headcount
 from routerisk.compute.arrays import Array
 from routerisk.errors import InputError
 from routerisk.exposure.index import ExposureIndex
+from routerisk.exposure.town_finder import with_town
 from routerisk.notices import Notice
 from routerisk.notices.decisions import PEOPLE_OUTSIDE_DISTRICTS
 from routerisk.risk.district_shares import DistrictShares, PopulationGrids, district_shares
@@ -114,10 +116,9 @@ class DistrictRisk:
         """Return the road users' expected fatalities by district. They count where the accident happens."""
         return np.bincount(self.district_of_segments(network), by_segment, len(self._districts))
 
-    @cached_property
     def _main_street_by_square(self) -> dict[int, str]:
-        """This gives each square the name that the greatest length of road in it bears."""
-        network = next(iter(self._study.networks.values()))
+        """Return for each square the name that the greatest length of road in it bears."""
+        network = street_network(self._study)
         links = network.links
         segments = network.segments
         label = links.way_label[links.way[segments.link]]
@@ -132,16 +133,31 @@ class DistrictRisk:
             streets[square] = name or ref  # The longest comes last, and so remains.
         return streets
 
+    @cached_property
+    def _square_names(self) -> dict[int, str]:
+        """This names each square that has people or lines in it, by its main or nearest street and by its town."""
+        roads = street_network(self._study)
+        is_used = self._people.any(axis=1)
+        for network in self._study.networks.values():
+            is_used[self.district_of_segments(network)] = True
+        squares = np.flatnonzero(is_used[:-1])
+        middle_xy = shapely.get_coordinates(shapely.centroid(self._districts.shapes[squares]))
+        main_streets = self._main_street_by_square()
+        names = [
+            with_town(f"around {main_streets.get(square, nearest)}", town)
+            for square, nearest, town in zip(
+                squares.tolist(), streets_at(roads, middle_xy), towns_at(roads, middle_xy), strict=True
+            )
+        ]
+        return dict(zip(squares.tolist(), told_apart(names), strict=True))
+
     def name(self, district: int) -> str:
-        """Return the name of a district. A square's includes its main street."""
-        names = self._districts.names
-        name = names[district] if district < len(names) else _OUTSIDE
-        if not self._districts.grid:
-            return name
-        street = self._main_street_by_square.get(district)
-        if street:
-            return f"square {name}, by {street}"
-        return f"square {name}"
+        """Return the name of a district. A square's is like "around Flevoweg, Kampen"."""
+        if self._districts.grid:
+            return self._square_names.get(district, _OUTSIDE)
+        if district < len(self._districts.names):
+            return self._districts.names[district]
+        return _OUTSIDE
 
     def describe(self, neighbours: Array, road_users: Array) -> list[District]:
         """Return the districts for an answer, the greatest loser first, from their expected fatalities a year.
@@ -260,7 +276,7 @@ class DistrictCaps:
         """Return the error that names the district furthest over its cap. `other_cure` follows "Raise the cap, or"."""
         worst = int(self.excess(by_district).argmax())
         return InputError(
-            f"The cap cannot be met: at the best that was found, {self.district_risk.name(worst)} bears "
-            f"{by_district[worst]:.3g} expected fatalities a year, and may bear {self.allowed[worst]:.3g}. "
+            f'The cap cannot be met: at the best that was found, the district "{self.district_risk.name(worst)}" '
+            f"bears {by_district[worst]:.3g} expected fatalities a year, and may bear {self.allowed[worst]:.3g}. "
             f"Raise the cap, or {other_cure}."
         )

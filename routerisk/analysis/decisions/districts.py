@@ -47,7 +47,7 @@ class Districts:
     """These are the districts of a study. One more, which comes last and has no shape, is whatever lies outside.
 
     Attributes:
-        names: The name of each district that has a shape.
+        names: The name of each of the user's districts. A grid's squares are named after their streets.
         shapes: Their polygons, in metres.
         grid: The grid whose squares they are, or None if they are the user's.
         source: Their name in messages.
@@ -83,7 +83,7 @@ class Districts:
 
 
 def grid_districts(study: StudyData, side_m: float | None) -> Districts:
-    """Return the squares of a grid that covers a study's people, named as on a street map: A1 is in the north-west."""
+    """Return the squares of a grid that covers a study's people."""
     assumptions = []
     if not side_m:
         usual = study.parameters.decisions.districts
@@ -97,22 +97,13 @@ def grid_districts(study: StudyData, side_m: float | None) -> Districts:
         raise with_cure(InputError(problem), _LARGER_SQUARES)
     rows, columns = np.divmod(np.arange(size.prod()), size[0])
     south_west = corner_xy + side_m * np.column_stack([columns, rows])
-    cells = zip(columns.tolist(), rows.tolist(), strict=True)
     return Districts(
-        names=[f"{_column_letters(column)}{size[1] - row}" for column, row in cells],
+        names=[],
         shapes=shapely.box(*south_west.T, *(south_west + side_m).T),
         grid=Grid(corner_xy=corner_xy, side_m=side_m, size=size),
         source="the grid",
         assumptions=assumptions,
     )
-
-
-def _column_letters(index: int) -> str:
-    """Return a column's name as a spreadsheet gives it: A to Z, and then AA."""
-    letter = chr(ord("A") + index % 26)
-    if index < 26:
-        return letter
-    return _column_letters(index // 26 - 1) + letter
 
 
 def layer_districts(study: StudyData, layer: Layer, source: Path | str) -> Districts:

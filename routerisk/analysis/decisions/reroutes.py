@@ -1,5 +1,7 @@
 """This module applies the test that 49 CFR 397.71(b)(4) sets for a reroute."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from routerisk.analysis.decisions.assignment import PathFlow, SegmentPath
@@ -13,13 +15,15 @@ _MOST_ROADS_NAMED = 4
 _NEGLIGIBLE_M = 1.0
 
 
-def assess_reroute(name: str, network: NetworkData, present: SegmentPath, proposed: PathFlow) -> Reroute | None:
+def assess_reroute(
+    name: str, network: NetworkData, present: SegmentPath, proposed: PathFlow, most_direct: Callable[[], SegmentPath]
+) -> Reroute | None:
     """Test a reroute, or return None if the two routes are one or nothing is carried.
 
-    Both routes are scored on the same network, so only the way makes the difference.
+    Both routes are scored on the same network, so only the way makes the difference. The risks are those of the
+    present and the proposed route, but the deviation is measured from the route that `most_direct` gives.
     """
-    segments, index = np.unique(np.append(present.segments, proposed.path.segments), return_inverse=True)
-    share_change = np.bincount(index, np.append(-present.share, proposed.path.share))
+    segments, share_change = _share_change(present, proposed.path)
     length_m = network.segments.length_m[segments]
     if abs(share_change) @ length_m < _NEGLIGIBLE_M or not proposed.per_year:
         return None
@@ -34,8 +38,14 @@ def assess_reroute(name: str, network: NetworkData, present: SegmentPath, propos
     limits = network.parameters.decisions.reroute_test
     affected_km = share_left @ length_m / 1000
     added_km = share_change @ length_m / 1000
-    allowed_km = min(limits.most_miles * _KM_PER_MILE, limits.most_share * affected_km)
-    passes, reason = _verdict(ratio, limits, is_short_enough=added_km <= allowed_km, is_modelled=proposed.counts.any())
+    off_direct, change_from_direct = _share_change(most_direct(), proposed.path)
+    change_from_direct_km = change_from_direct * network.segments.length_m[off_direct] / 1000
+    direct_km = (-change_from_direct_km).clip(min=0).sum()
+    deviation_km = change_from_direct_km.sum()
+    allowed_km = min(limits.most_miles * _KM_PER_MILE, limits.most_share * direct_km)
+    passes, reason = _verdict(
+        ratio, limits, is_short_enough=deviation_km <= allowed_km, is_modelled=proposed.counts.any()
+    )
     return Reroute(
         name=name,
         trips_per_year=proposed.per_year,
@@ -46,10 +56,18 @@ def assess_reroute(name: str, network: NetworkData, present: SegmentPath, propos
         ratio=ratio if np.isfinite(ratio) else None,
         affected_km=affected_km,
         added_km=added_km,
+        direct_km=direct_km,
+        deviation_km=deviation_km,
         allowed_km=allowed_km,
         passes=passes,
         reason=reason,
     )
+
+
+def _share_change(old: SegmentPath, new: SegmentPath) -> tuple[Array, Array]:
+    """Return the segments of two routes, and how much more of each the new one drives."""
+    segments, index = np.unique(np.append(old.segments, new.segments), return_inverse=True)
+    return segments, np.bincount(index, np.append(-old.share, new.share))
 
 
 def _risk_ratio(present_risk: float, proposed_risk: float) -> float:

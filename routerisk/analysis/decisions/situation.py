@@ -12,7 +12,6 @@ from routerisk.analysis.uncertainty import release_ratios
 from routerisk.builder.rescoring import with_flows
 from routerisk.compute.arrays import Array
 from routerisk.notices.whatif import STUDY_OF_TRIPS_ALONE
-from routerisk.risk.contours import contour_levels, people_inside
 from routerisk.routing.flow_times import hours_of_flows
 from routerisk.schemas.requests import Mode
 from routerisk.schemas.study import ByGroup
@@ -109,12 +108,6 @@ class Situation:
         for mode in networks:
             totals += np.einsum("tcn,cn->t", self.release_ratios[mode], self.fatalities(mode).sum(axis=1))
         return dict(zip(names, totals.tolist(), strict=True))
-
-    def people_inside(self, tile_corners: Array | None = None) -> Array:
-        """Return the people inside each contour of individual risk as [level, period], on some tiles or on all."""
-        releases = [network.releases for network in self.study.networks.values()]
-        levels = contour_levels(self.study.criteria_sets)
-        return people_inside(releases, self.study.exposure.outline_index, levels, tile_corners)
 
 
 def pad_segments(values: Array, segment_count: int) -> Array:

@@ -5,18 +5,10 @@ from collections.abc import Mapping
 from routerisk.notices import Notice
 from routerisk.notices.decisions import DECISION_DISPUTED
 from routerisk.routing.comparison import ABOUT_THE_SAME, changes_by_table, firmness_of, table_title
+from routerisk.wording import percentage
 
 SAME_WITHIN = 1e-6
 """Two figures that differ by less than this share are the same."""
-
-
-def percentage(share: float) -> str:
-    """Return a positive share in per cent, with as many digits as it deserves."""
-    if share < 0.001:
-        return "under 0.1%"
-    if 0.1 <= share < 0.99:
-        return f"{share:,.0%}"
-    return f"{share:,.1%}"
 
 
 def tables_in_words(reductions: Mapping[str, float]) -> list[str]:

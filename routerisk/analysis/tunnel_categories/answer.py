@@ -11,6 +11,7 @@ from routerisk.analysis.decisions.tunnels import once_per_tunnel
 from routerisk.analysis.geometry import segments_geojson
 from routerisk.analysis.tunnel_categories import wording
 from routerisk.analysis.tunnel_categories.catalogue import RoadTunnel, find_tunnel, first_barring_category, road_tunnels
+from routerisk.analysis.tunnel_categories.neighbours import add_losers_and_gainers
 from routerisk.analysis.tunnel_categories.risks import CargoTraffic, TunnelRisks, lowest_by_rates
 from routerisk.analysis.tunnel_categories.ways import TunnelWays
 from routerisk.analysis.whatif.diversion import Detour
@@ -23,6 +24,7 @@ from routerisk.notices import Notice
 from routerisk.notices import tunnels as notice_types
 from routerisk.regulations.cargo import model_of
 from routerisk.risk.road_users.tube_design import tube_designs
+from routerisk.routing.names.finder import PlaceFinder
 from routerisk.routing.nearby import coverage_notices
 from routerisk.schemas.study import Lines
 from routerisk.schemas.tunnels import Diversion, Origin, TunnelCategories, TunnelDescription, TunnelRequest
@@ -36,7 +38,7 @@ _COUNT_ROAD_USERS = Cure(
 
 
 def compare_categories(
-    study: StudyData, rulebook: RuleBook, request: TunnelRequest, progress: Progress
+    study: StudyData, rulebook: RuleBook, places: PlaceFinder, request: TunnelRequest, progress: Progress
 ) -> TunnelCategories:
     """Return the risks under each category of the tunnel that a request names, or else only the study's tunnels."""
     network = study.network("road")
@@ -49,7 +51,7 @@ def compare_categories(
         if not listed:
             summary = "This study has no road tunnel. Underpasses and passages through buildings do not count."
         return TunnelCategories(summary=summary, paragraphs=[summary], tunnels=listed, assumptions=[])
-    tunnel, notices = find_tunnel(request.tunnel or "", tunnels, network)
+    tunnel, notices = find_tunnel(request.tunnel or "", tunnels, network, places)
     if not network.counts_road_users:
         problem = "This study leaves out road users, who bear most of a tunnel's risk."
         raise with_cure(InputError(problem), _COUNT_ROAD_USERS)
@@ -58,6 +60,7 @@ def compare_categories(
     traffic = _traffic(network, tunnel, ways, request, progress)
     risks = TunnelRisks(network, traffic)
     categories = risks.categories()
+    add_losers_and_gainers(study, traffic, tunnel.barred_today, categories)
     lowest = lowest_by_rates(categories)
     description = _describe(network, tunnel, risks)
     paragraphs = wording.finding(description, categories, lowest, network.parameters.tunnels)
@@ -224,6 +227,7 @@ def _assumptions(network: NetworkData, traffic: Sequence[CargoTraffic]) -> list[
     if any(each.origin == "study" for each in traffic):
         assumptions += notes.flows
     assumptions += parameters.decisions.diversion.assumptions() + parameters.routing.vehicle.assumptions()
+    assumptions += parameters.decisions.notable_change.assumptions()
     if network.road_users:
         assumptions += network.road_users.assumptions()
     assumptions += [*notes.people, *notes.weather, *notes.of_cargoes(_names(network, traffic)), *notes.ways]

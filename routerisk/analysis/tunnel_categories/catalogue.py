@@ -4,7 +4,9 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
+from routerisk.analysis.decisions.trip_names import point_of
 from routerisk.analysis.whatif.segment_finder import SegmentFinder
 from routerisk.compute.arrays import Array, group_indices
 from routerisk.errors import InputError, OffNetworkError
@@ -13,14 +15,16 @@ from routerisk.io.spelling import folded
 from routerisk.network.graph.rulebook import RuleBook
 from routerisk.network.graph.tubes import tubes_of
 from routerisk.notices import Notice
-from routerisk.notices.tunnels import TUNNEL_NAME_SHARED
+from routerisk.notices.tunnels import TUNNEL_NAME_SHARED, TUNNEL_NEAR_PLACE
 from routerisk.regulations.cargo import resolve_load
+from routerisk.routing.names.finder import PlaceFinder
 from routerisk.routing.tunnels import speaks_of_tunnel
 from routerisk.schemas.requests import LoadItem, Place
 from routerisk.schemas.tunnels import CATEGORIES, Category, ListedTunnel
 from routerisk.storage.data import NetworkData
 
 _MOST_NAMED_IN_AN_ERROR = 8
+_FURTHEST_FROM_PLACE_M = 3000
 _NAME_OF_A_TUBE = re.compile(r"\s*\([^()]*\)$")
 _POINT = re.compile(r"\s*-?\d+(\.\d+)?\s*,\s*-?\d+(\.\d+)?\s*")
 
@@ -114,8 +118,13 @@ def _road_tunnel(
     return RoadTunnel(listed, own_tubes, segments, {folded(text) for text in names}, barred)
 
 
-def find_tunnel(text: str, tunnels: list[RoadTunnel], network: NetworkData) -> tuple[RoadTunnel, list[Notice]]:
-    """Return the tunnel that a text names. Of several with that very name, it is the longest, with a notice."""
+def find_tunnel(
+    text: str, tunnels: list[RoadTunnel], network: NetworkData, places: PlaceFinder
+) -> tuple[RoadTunnel, list[Notice]]:
+    """Return the tunnel that a text names, or that is nearest to the place that it names.
+
+    Of several with that very name, it is the longest, with a notice.
+    """
     if not tunnels:
         shortest_m = network.parameters.tunnels.confinement.open_up_to_m
         raise InputError(f"tunnel: this study has no road tunnel longer than {shortest_m:g} m. Build from another map.")
@@ -125,6 +134,8 @@ def find_tunnel(text: str, tunnels: list[RoadTunnel], network: NetworkData) -> t
     named = [tunnel for tunnel in tunnels if key in tunnel.names]
     if not named and not key.rpartition("/")[2].isdigit():
         named = [tunnel for tunnel in tunnels if any(key in name for name in tunnel.names)]
+    if not named and places.knows(text):
+        return _near_named_place(text, tunnels, network, places)
     if not named:
         raise InputError(f'tunnel: "{text}" is no road tunnel of this study. Give one of: {_in_words(tunnels)}.')
     if len(named) == 1:
@@ -140,6 +151,20 @@ def _nearest(place: Place, tunnels: list[RoadTunnel], network: NetworkData) -> R
         problem = f"tunnel: there is none near {place}. Give the latitude first, or one of: {_in_words(tunnels)}."
         raise OffNetworkError(problem) from None
     return next(tunnel for tunnel in tunnels if segment in tunnel.segments)
+
+
+def _near_named_place(
+    text: str, tunnels: list[RoadTunnel], network: NetworkData, places: PlaceFinder
+) -> tuple[RoadTunnel, list[Notice]]:
+    located = places.locate(Place(name=text), "tunnel", mode=None)
+    xy = point_of(network, located.place)
+    distances_m = [np.inf]
+    if xy is not None:
+        distances_m = [shapely.distance(network.lines(each.segments), shapely.Point(xy)).min() for each in tunnels]
+    if min(distances_m) > _FURTHEST_FROM_PLACE_M:
+        raise OffNetworkError(f'tunnel: there is none near "{text}". Give one of: {_in_words(tunnels)}.')
+    tunnel = tunnels[int(np.argmin(distances_m))]
+    return tunnel, [TUNNEL_NEAR_PLACE(text=text, name=tunnel.listed.name, distance_m=min(distances_m))]
 
 
 def _in_words(tunnels: list[RoadTunnel]) -> str:

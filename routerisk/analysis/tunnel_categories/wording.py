@@ -54,9 +54,25 @@ def finding(
     return [
         _headline(best, risks, lowest),
         f"{_of_the_lowest(best)} {_of_today(tunnel, best, risks)}".strip(),
+        *_of_the_neighbours(best, risks),
         f"{_significance(risks, model)} {_by_rates(lowest)}".strip(),
         NO_SUBSTITUTE,
     ]
+
+
+def category_of_losers(best: CategoryRisk | None, risks: Sequence[CategoryRisk]) -> CategoryRisk | None:
+    """Return the category whose losers are told of: the best if it changes anything, or else the last that does."""
+    if best and best.losers_and_gainers:
+        return best
+    return next((risk for risk in reversed(risks) if risk.losers_and_gainers), None)
+
+
+def _of_the_neighbours(best: CategoryRisk, risks: Sequence[CategoryRisk]) -> list[str]:
+    risk = category_of_losers(best, risks)
+    if not risk or not risk.losers_and_gainers:
+        return []
+    opening = f"Category {risk.category}, in place of today's rules, would move the neighbours' risk."
+    return [f"{opening} {risk.losers_and_gainers.summary}"]
 
 
 def _break_even(tunnel: TunnelDescription) -> str:

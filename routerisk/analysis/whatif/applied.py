@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from routerisk.analysis.decisions.reroutes import main_road_names
+from routerisk.analysis.decisions.street_names import towns_at
 from routerisk.builder import rescoring
 from routerisk.compute.arrays import Array
 from routerisk.errors import InputError, at_place
@@ -27,6 +28,7 @@ class AppliedChange:
         where: Its name in errors, which includes its file.
         origin: Its name in the tags that it adds. This differs from that of every earlier change to the study.
         description: What it does, for the answer.
+        streets: The main roads that it acts on, by which notices and reroutes name it.
         segments: The segments that it acts on, in rising order. There are none if it names no stretch.
         notes: What it did, and what it cannot move.
         plot: The land on which it adds people, in metres.
@@ -37,6 +39,7 @@ class AppliedChange:
     where: str
     origin: str
     description: str = ""
+    streets: str = ""
     segments: Array = field(default_factory=lambda: np.empty(0, int))
     notes: list[str] = field(default_factory=list)
     plot: shapely.Geometry | None = None
@@ -83,11 +86,21 @@ class AppliedChange:
         """Return the cargoes that it names, or other words if it names none."""
         return ", ".join(self.named_cargoes) or if_none
 
+    def name_streets(self, network: NetworkData) -> str:
+        """Return the main roads of its segments, with their town if all of them lie in one."""
+        # The added metre lets even the shortest segment have its road named.
+        names = ", ".join(main_road_names(network, self.segments, network.segments.length_m[self.segments] + 1))
+        if not network.on_map:
+            return names
+        towns = set(towns_at(network, network.segments.middle_xy[self.segments]))
+        if len(towns) == 1 and all(towns):
+            return f"{names} in {towns.pop()}"
+        return names
+
     def describe_stretch(self, network: NetworkData) -> str:
         """Return the length and the main roads of its segments, such as "1.2 km of High Street"."""
         length_m = network.segments.length_m[self.segments]
-        # The added metre lets even the shortest segment have its road named.
-        names = ", ".join(main_road_names(network, self.segments, length_m + 1))
+        names = self.name_streets(network)
         if length_m.sum() >= 1000:
             return f"{length_m.sum() / 1000:,.1f} km of {names}"
         return f"{length_m.sum():.0f} m of {names}"

@@ -65,6 +65,8 @@ class ChangeApplier:
             if not self.study.has_geometry and not isinstance(change, Close | AccidentRate | Grow | Move):
                 raise InputError(f"{applied.where}: a link table takes only close, accident_rate and grow. Remove it.")
             self._make(applied)
+            if len(applied.segments):
+                applied.streets = applied.name_streets(self.study.networks[applied.mode])
             if self.study.has_geometry:
                 self._note_wider_cargoes(applied)
             self.applied.append(applied)

@@ -15,6 +15,7 @@ from routerisk.compute.arrays import Array
 from routerisk.errors import NoRouteError
 from routerisk.regulations.conditions import Vehicle
 from routerisk.routing.search.graph import AccessMask
+from routerisk.routing.search.metric import Weights
 from routerisk.routing.search.path import Path
 from routerisk.routing.search.router import Router
 from routerisk.routing.search.stops import Stop
@@ -102,6 +103,15 @@ class FlowDiverter:
             remaining[arcs] = np.where(rest > negligible, rest, 0)
             yield replace(detour, amount=amount)
 
+    def most_direct(self, detour: Detour) -> SegmentPath:
+        """Return the shortest way between the ends of a detour's stream that was legal before the changes."""
+        arcs = detour.before.source.arcs.tolist()
+        search = self._search_between_ends(self._router_before, arcs)
+        path = _least_path(search, search.weights(self._router_before.length), self._was_open)
+        if path is None:
+            return detour.before
+        return min(detour.before, self._segment_path(search, path.arcs), key=lambda way: way.length_m)
+
     def _flows_by_arc(self, flows: Array) -> Array:
         """Give each link the flow of its busiest segment, split evenly between the directions that may be driven."""
         sign = self._links.one_way_sign
@@ -130,7 +140,7 @@ class FlowDiverter:
         key = tuple(arcs)
         if key not in self._known_detours:
             search = self._search_between_ends(self._router_after, arcs)
-            path = _fastest_path(search, self._is_open & ~self._is_closed)
+            path = _least_path(search, search.time, self._is_open & ~self._is_closed)
             self._known_detours[key] = self._detour(search, arcs, path.arcs) if path else None
         return self._known_detours[key]
 
@@ -167,7 +177,7 @@ class FlowDiverter:
         """Return the way on open arcs and a stream's own that spends the least time on what is closed."""
         is_usable = is_open.copy()
         is_usable[stream_arcs] = True
-        return _fastest_path(search, is_usable, np.where(self._is_closed, _CLOSED_TIME_FACTOR, 1))
+        return _least_path(search, search.time, is_usable, np.where(self._is_closed, _CLOSED_TIME_FACTOR, 1))
 
     def _search_between_ends(self, router: Router, arcs: list[int]) -> Trip:
         """Return a search from the tail of the first arc to the head of the last.
@@ -198,13 +208,13 @@ def _open_arcs(router: Router, vehicle: Vehicle) -> Array:
     return AccessMask.of(router.rulebook.ruling(vehicle)).through_arcs(router.graph)
 
 
-def _fastest_path(search: Trip, is_usable: Array, time_factor: Array | float = 1.0) -> Path | None:
-    """Return the fastest way on the usable arcs, with each arc's time multiplied by a factor."""
+def _least_path(search: Trip, cost: Weights, is_usable: Array, factor: Array | float = 1.0) -> Path | None:
+    """Return the way of least cost on the usable arcs, with each arc's cost multiplied by a factor."""
     itinerary = search.itinerary
-    time = search.time
-    factor_by_arc = np.where(is_usable, time_factor, np.inf)
+    by_arc = np.where(is_usable, cost.by_arc * factor, np.inf)
+    factor_by_arc = np.where(is_usable, factor, np.inf)
     factor_by_piece = np.where(itinerary.piece_to > itinerary.piece_from, factor_by_arc[itinerary.piece_arc], 1)
-    path = search.least(replace(time, by_arc=time.by_arc * factor_by_arc, by_piece=time.by_piece * factor_by_piece))
+    path = search.least(replace(cost, by_arc=by_arc, by_piece=cost.by_piece * factor_by_piece))
     if not path or not path.duration_s:
         return None
     return path.without_standstills()

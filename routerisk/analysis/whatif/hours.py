@@ -35,10 +35,10 @@ class BanRegime(NamedTuple):
     @property
     def name_suffix(self) -> str:
         """This follows the name of a reroute, to say during which timed closures it is made."""
-        timed = [ban.label for ban in self.active if ban.hours]
+        timed = [ban.streets for ban in self.active if ban.hours]
         if not timed:
             return ""
-        return f", during {' and '.join(timed)}"
+        return f", during the closure of {' and of '.join(timed)}"
 
 
 def ban_regimes(bans: Sequence[AppliedChange], parameters: Parameters) -> list[BanRegime]:

@@ -102,7 +102,8 @@ def reroute_trips(
             flow = _flow(trip, assignment.share, growth[index])
             flows_after[index].append(flow)
             name = trip.demand.name + assignment.name_suffix
-            reroute = assess_reroute(name, network_after, trips_before[index].present_path, flow)
+            as_before = trips_before[index]
+            reroute = assess_reroute(name, network_after, as_before.present_path, flow, as_before.most_direct)
             if reroute:
                 reroutes.append(reroute)
     _note_changes_without_effect(changes, [*trips_before, *trips_after], any_rerouted=bool(reroutes))

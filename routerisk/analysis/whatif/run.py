@@ -241,6 +241,7 @@ def _answer(
         risk_reduction=comparison.risk_reduction,
         risk_reduction_by_rates=comparison.risk_reduction_by_rates,
         firmness=comparison.firmness,
+        losers_and_gainers=comparison.losers_and_gainers,
         districts=comparison.districts,
         difference=comparison.difference,
         reroutes=response.reroutes,

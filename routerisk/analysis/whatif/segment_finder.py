@@ -34,6 +34,10 @@ class SegmentFinder:
             ways_by_key[key] = ways
         return ways_by_key
 
+    def knows(self, road: str) -> bool:
+        """Return whether the network has a road of some ref, name or id."""
+        return road_key(road) in self._ways_by_key
+
     def on_roads(self, roads: Sequence[str], where: str) -> Array:
         """Return whether each segment lies on one of some roads, each given by its ref, name or id."""
         links = self._network.links

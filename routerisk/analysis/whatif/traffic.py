@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
 from routerisk.analysis.decisions.assignment import PathFlow
 from routerisk.analysis.decisions.reroutes import assess_reroute, main_road_names
+from routerisk.analysis.decisions.street_names import places_at
 from routerisk.analysis.decisions.tunnels import once_per_tunnel
 from routerisk.analysis.geometry import compass_direction
 from routerisk.analysis.whatif.access import CargoAccess
@@ -24,7 +26,6 @@ from routerisk.schemas.changes import Close, Grow, Move
 from routerisk.schemas.decisions import Reroute
 from routerisk.storage.data import NetworkData
 
-_MOST_REROUTES = 30
 _NOTABLY_FASTER = 0.95  # This is a share of the old way's time.
 _ROUNDING_SHARE = 1e-8
 
@@ -46,20 +47,13 @@ class _DetourGroup:
     counts: Array
     directions: set[str] = field(default_factory=set)
 
-    @property
-    def heading(self) -> str:
-        """This is "both ways", or a word such as "eastbound"."""
-        if len(self.directions) > 1:
-            return "both ways"
-        return f"{min(self.directions)}bound"
-
 
 class FlowChanger:
     """This makes the changes of one mode to its flows, and adds notes to the changes' records.
 
     Attributes:
         flows: The transports a year, as [cargo, period, segment].
-        reroutes: The tests of the weightiest detours.
+        reroutes: The tests of all the detours, the weightiest first.
         notices: The notices about the detours.
         tunnel_notices: The notices about the doubtful tunnels that they take.
     """
@@ -92,7 +86,6 @@ class FlowChanger:
         for applied in self._changes:
             self._note_diversion(applied)
         self.reroutes.sort(key=lambda reroute: -reroute.trips_per_year * reroute.present_risk)
-        del self.reroutes[_MOST_REROUTES:]
 
     def _grow(self, applied: AppliedChange, change: Grow) -> None:
         network = self._network
@@ -161,7 +154,8 @@ class FlowChanger:
         shift = np.zeros(self.flows.shape)
         for cargo, closed_arcs in closed_by_cargo.items():
             groups: dict[tuple[bytes, bytes], _DetourGroup] = {}
-            for period, detour in self._detours(regime, cargo, closed_arcs):
+            diverter = self._diverter(regime, cargo, closed_arcs)
+            for period, detour in self._detours(diverter, regime, cargo, closed_arcs):
                 detour_shift = np.bincount(detour.after.segments, minlength=segment_count) * detour.amount
                 detour_shift[detour.before.segments] -= detour.amount
                 shift[cargo, period] += detour_shift
@@ -173,18 +167,24 @@ class FlowChanger:
                     group.directions.add(self._direction(detour))
             for group in groups.values():
                 self._note_tunnels(group.first, cargo)
-                self._assess_group(group, f"{self._network.risk.cargoes[cargo]} {group.heading}{regime.name_suffix}")
+            if groups:
+                name = self._network.risk.cargoes[cargo]
+                self._assess_groups(list(groups.values()), diverter, name, regime.name_suffix)
         return shift
 
-    def _detours(self, regime: BanRegime, cargo: int, closed_arcs: _ClosedArcs) -> list[tuple[int, Detour]]:
-        """Return the detours of one cargo in one regime, each after its period."""
-        diverter = FlowDiverter(
+    def _diverter(self, regime: BanRegime, cargo: int, closed_arcs: _ClosedArcs) -> FlowDiverter:
+        return FlowDiverter(
             self._network,
             router_after=self._access.router(regime.active),
             router_before=self._access.router(()),
             vehicle=self._access.vehicle(cargo),
             is_closed=np.any(list(closed_arcs.values()), axis=0),
         )
+
+    def _detours(
+        self, diverter: FlowDiverter, regime: BanRegime, cargo: int, closed_arcs: _ClosedArcs
+    ) -> list[tuple[int, Detour]]:
+        """Return the detours of one cargo in one regime, each after its period."""
         detours = []
         for period in np.flatnonzero(regime.share).tolist():
             flows = self.flows[cargo, period] * regime.share[period]
@@ -198,11 +198,24 @@ class FlowChanger:
         start_xy, end_xy = self._network.segments.middle_xy[detour.before.segments[[0, -1]]]
         return compass_direction(end_xy - start_xy)
 
-    def _assess_group(self, group: _DetourGroup, name: str) -> None:
-        flow = PathFlow(path=group.first.after, counts=group.counts, per_year=group.counts.sum())
-        reroute = assess_reroute(name, self._network, group.first.before, flow)
-        if reroute:
-            self.reroutes.append(reroute)
+    def _assess_groups(self, groups: list[_DetourGroup], diverter: FlowDiverter, cargo: str, suffix: str) -> None:
+        """Test each group as a reroute, which is named by the places where it leaves its old way and rejoins it."""
+        network = self._network
+        ends = np.array([_ends_of_difference(group.first) for group in groups])
+        end_names = places_at(network, network.segments.middle_xy[ends.ravel()])
+        for group, start, end in zip(groups, end_names[::2], end_names[1::2], strict=True):
+            name = f"{cargo} from {start} to {end}"
+            if start == end:
+                name = f"{cargo} on {start}"
+            if len(group.directions) > 1:
+                name += ", both ways"
+            elif start == end:
+                name += f", {min(group.directions)}bound"
+            flow = PathFlow(path=group.first.after, counts=group.counts, per_year=group.counts.sum())
+            most_direct = partial(diverter.most_direct, group.first)
+            reroute = assess_reroute(name + suffix, network, group.first.before, flow, most_direct)
+            if reroute:
+                self.reroutes.append(reroute)
 
     def _note_tunnels(self, detour: Detour, cargo: int) -> None:
         """Add a notice for each doubtful tunnel on a detour, unless its flow took that tunnel before."""
@@ -223,9 +236,9 @@ class FlowChanger:
             if is_closed[arcs_after].any():
                 self._changes_with_local_flow.add(applied)
             if detour.is_cut_short:
-                self.notices.append(FLOW_ENDS_WITHIN_CHANGE(change=applied.label))
+                self.notices.append(FLOW_ENDS_WITHIN_CHANGE(change=applied.streets))
             elif detour.after.duration_s < _NOTABLY_FASTER * detour.before.duration_s:
-                self.notices.append(DETOUR_IS_FASTER(change=applied.label))
+                self.notices.append(DETOUR_IS_FASTER(change=applied.streets))
 
     def _note_diversion(self, applied: AppliedChange) -> None:
         """Say where a change has sent the flow, or that it has turned none away."""
@@ -264,6 +277,15 @@ class FlowChanger:
             f"{applied.where}: the {network.risk.cargoes[cargo]} on {network.links.name(link)} at {middle} has no "
             f"legal way round on this map, and cannot just vanish. {cure}."
         )
+
+
+def _ends_of_difference(detour: Detour) -> Array:
+    """Return the segments of the old way just before and just after the part that a detour leaves."""
+    segments = detour.before.segments
+    left = np.flatnonzero(~np.isin(segments, detour.after.segments))
+    if not len(left):
+        return np.asarray(segments[[0, -1]])
+    return np.asarray(segments[[max(left[0] - 1, 0), min(left[-1] + 1, len(segments) - 1)]])
 
 
 def _cells(cargoes: list[int], segments: Array) -> tuple[Array, ...]:

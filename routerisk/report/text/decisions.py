@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from itertools import zip_longest
 
-from routerisk.report.text.blocks import Block, Row, Table, format_figure, table
+from routerisk.report.text import losers
+from routerisk.report.text.blocks import Block, Row, Table, continuing, format_figure, table
 from routerisk.routing.comparison import table_title
 from routerisk.schemas.decisions import (
     CapCost,
@@ -20,28 +21,47 @@ from routerisk.schemas.decisions import (
     WhatIf,
 )
 from routerisk.schemas.study import Hotspot, TransCargo
+from routerisk.wording import counted
 
 _MOST_ROWS = 10
 _MOST_ROADS = 20
 
 
 def recommendation(answer: Recommendation) -> Iterator[Block]:
-    """Describe a recommendation: its summary, and then its results."""
-    yield f"\n{answer.summary}"
+    """Describe a recommendation: the finding in plain words, and then its results."""
+    yield from _finding(answer)
     yield from recommendation_results(answer)
 
 
 def what_if(answer: WhatIf) -> Iterator[Block]:
-    """Describe a what-if: its summary, and then its results."""
-    yield f"\n{answer.summary}"
+    """Describe a what-if: what is tried and the finding in plain words, and then its results."""
+    yield f"\nWhat if: {'; '.join(continuing(change.description) for change in answer.changes)}."
+    yield from _finding(answer)
     yield from what_if_results(answer)
+
+
+def _finding(answer: Decision) -> Iterator[Block]:
+    for paragraph in answer.paragraphs:
+        yield f"\n{paragraph}"
+    if answer.reroutes:
+        passing = sum(reroute.passes for reroute in answer.reroutes)
+        yield (
+            f"\nThe US federal test asks whether a reroute is enough safer for its length. It is passed by {passing:,} "
+            f"of the {counted(len(answer.reroutes), 'reroute')}."
+        )
+
+
+def _losers_and_gainers(answer: Decision) -> Iterator[Block]:
+    if answer.losers_and_gainers:
+        yield from losers.tables(answer.losers_and_gainers)
 
 
 def recommendation_results(answer: Recommendation) -> Iterator[Block]:
     """Describe the closures or the roads that are recommended, and what they gain."""
     if answer.closures:
         rows = [_closure_row(closure) for closure in answer.closures]
-        yield table("Closures", [">Segment", "Road", "Where", ">Helps in"], rows)
+        yield table("Closures", ["Road", "Where", ">Helps in"], rows)
+    yield from _losers_and_gainers(answer)
     if answer.steps:
         yield _steps_table(answer.steps)
     for network in answer.networks:
@@ -60,8 +80,9 @@ def recommendation_results(answer: Recommendation) -> Iterator[Block]:
 
 def what_if_results(answer: WhatIf) -> Iterator[Block]:
     """Describe the changes of a what-if, and what they do to the risks and the TRANS grades."""
-    rows = [[change.change, " ".join([f"{change.description}.", *change.notes])] for change in answer.changes]
+    rows = [["-", " ".join([f"{change.description}.", *change.notes])] for change in answer.changes]
     yield table(answer.name, [], rows)
+    yield from _losers_and_gainers(answer)
     yield from _before_and_after(answer)
     if answer.trans:
         yield table(
@@ -75,7 +96,7 @@ def _closure_row(closure: Closure) -> Row:
     where = closure.source_id
     if closure.lat is not None:
         where = f"{closure.lat:.5f},{closure.lon:.5f}"
-    return [closure.segment_id, closure.name, where, f"{closure.holds:.0%} of draws"]
+    return [closure.name, where, f"{closure.holds:.0%} of draws"]
 
 
 def _steps_table(steps: list[Step]) -> Table:
@@ -86,12 +107,12 @@ def _steps_table(steps: list[Step]) -> Table:
             format_figure(step.expected_fatalities_per_year),
             _format_change(without_closures, step.expected_fatalities_per_year),
             format_figure(step.hours_per_year),
-            ", ".join(map(str, step.segment_ids)) or "-",
+            "\n".join(step.closures) or "-",
             _optimality(step),
         ]
         for step in steps
     ]
-    headings = [">At most", ">Fatalities a year", ">Change", ">Hours a year", "Segments", "The best?"]
+    headings = [">At most", ">Fatalities a year", ">Change", ">Hours a year", "Closed", "The best?"]
     return table("The gain for each number of closures", headings, rows)
 
 
@@ -237,9 +258,8 @@ def _districts_table(districts: list[District]) -> Table:
         ]
         for district in shown
     ]
-    rising = sum(district.after > district.before for district in districts)
     return table(
-        f"Who bears it: the risk rises in {rising} of the districts, and falls in {len(districts) - rising}",
+        "Districts, with each one's losers set off against its gainers",
         ["District", ">People by day", ">By night", ">Fatalities a year", ">After", ">Change"],
         rows,
     )
@@ -249,21 +269,21 @@ def _reroutes_table(reroutes: list[Reroute]) -> Table:
     passing = sum(reroute.passes for reroute in reroutes)
     return table(
         f"The test of 49 CFR 397.71(b)(4): {passing} of {len(reroutes)} reroutes pass",
-        ["Reroute", "By", ">A year", ">Risk\nratio", ">Added\nkm", ">Allowed\nkm", ""],
+        ["Reroute", "By", ">A year", ">Risk\nratio", ">km over the\nmost direct", ">Allowed\nkm", ""],
         _truncate([_reroute_row(reroute) for reroute in reroutes], _MOST_ROWS),
     )
 
 
 def _reroute_row(reroute: Reroute) -> Row:
     allowed_km = f"{reroute.allowed_km:.1f}"
-    if reroute.passes and reroute.added_km > reroute.allowed_km:  # Its ratio of risks decides by itself.
+    if reroute.passes and reroute.deviation_km > reroute.allowed_km:  # Its ratio of risks decides by itself.
         allowed_km = "any"
     return [
         reroute.name,
         ", ".join(reroute.takes[:2]),
         format_figure(reroute.trips_per_year),
         format_figure(reroute.ratio),
-        f"{reroute.added_km:z.1f}",
+        f"{reroute.deviation_km:z.1f}",
         allowed_km,
         "passes" if reroute.passes else "fails",
     ]

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 
-from routerisk.analysis.tunnel_categories.wording import MEANINGS, once_in
+from routerisk.analysis.tunnel_categories.wording import MEANINGS, category_of_losers, once_in
+from routerisk.exposure.town_finder import with_town
+from routerisk.report.text import losers
 from routerisk.report.text.blocks import Block, Row, Table, format_figure, table
 from routerisk.routing.comparison import table_title
 from routerisk.schemas.tunnels import CategoryRisk, ListedTunnel, TunnelCategories, TunnelDescription
+from routerisk.wording import listed
 
 _ORIGINS = {"given": "given", "study": "the study's", "returning": "assumed to return"}
 _AGAINST_THE_LOWEST = {"not significant": "not significant", "possible": "probably higher", "clear": "clearly higher"}
@@ -81,6 +84,7 @@ def result_tables(answer: TunnelCategories) -> Iterator[Table]:
         rows.append([_label(answer, risk), *map(format_figure, figures), _ratio(answer, risk), hours])
     headings = ["Category", ">In the tunnel", ">Approaches", ">Diversion", ">Sum", "Against the lowest"]
     yield table("Expected fatalities a year", [*headings, ">Extra hours\na year"], rows)
+    yield from neighbour_tables(answer)
     yield _groups_table(answer)
     if answer.cargoes:
         yield _cargoes_table(answer)
@@ -90,6 +94,24 @@ def result_tables(answer: TunnelCategories) -> Iterator[Table]:
             for way in answer.diversions
         ]
         yield table("The ways round, under category E", ["Mostly by", ">Transports a year", ">Minutes", ">km"], rows)
+
+
+def neighbour_tables(answer: TunnelCategories) -> Iterator[Table]:
+    """Yield the neighbours who lose and gain under each category, and their streets under the one that is told of."""
+    best = next((risk for risk in answer.categories if risk.category == answer.lowest_risk), None)
+    told_of = category_of_losers(best, answer.categories)
+    if not told_of or not told_of.losers_and_gainers:
+        return
+    rows = []
+    for risk in answer.categories:
+        if risk.losers_and_gainers:
+            losing = risk.losers_and_gainers.losers
+            gaining = risk.losers_and_gainers.gainers
+            streets = listed([with_town(street.street, street.town) for street in losing.streets[:1]])
+            rows.append([risk.category, f"{losing.people.night:,.0f}", streets, f"{gaining.people.night:,.0f}"])
+    headings = ["Category", ">Residents who lose", "Most of all along", ">Residents who gain"]
+    yield table("The neighbours, against today's rules", headings, rows)
+    yield from losers.tables(told_of.losers_and_gainers, f" under category {told_of.category}")
 
 
 def _whole(value: float | None) -> str:

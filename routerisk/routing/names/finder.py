@@ -110,6 +110,10 @@ class PlaceFinder:
         lon, lat = self._study.map.projection.to_degrees(xy[None])[0].tolist()
         return Located(Place(lat=lat, lon=lon, name=given), notices)
 
+    def knows(self, text: str) -> bool:
+        """Return whether the user's own places or the map have anything of a name."""
+        return folded(text) in self._own_by_folded or self.is_on_map(text)
+
     def is_on_map(self, text: str) -> bool:
         """Return whether the map has anything of a name."""
         return self._study.has_geometry and read_place(self._index, text) is not None

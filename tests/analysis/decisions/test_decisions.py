@@ -20,7 +20,7 @@ def test_a_cap_holds_and_its_cost_is_given(town, town_files, closures):
     assert answer.cap.extra_fatalities_per_year > 0
     capped = answer.cap.uncapped_fatalities_per_year + answer.cap.extra_fatalities_per_year
     assert capped == approx(answer.after.expected_fatalities_per_year, rel=0.051)
-    with pytest.raises(InputError, match=r"cannot be met.*square .* Raise the cap"):
+    with pytest.raises(InputError, match=r'cannot be met.*"around .* Raise the cap'):
         town.recommend(**trips, closures=closures, max_district_risk=1e-9)
 
 
