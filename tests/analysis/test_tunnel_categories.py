@@ -57,6 +57,17 @@ def test_a_category_changes_the_risk_as_its_what_if_does(study, answer, index):
     whatif = study.whatif({"tunnel": [{"road": "way/2", "category": risk.category}]})
     change = whatif.after.expected_fatalities_per_year - whatif.before.expected_fatalities_per_year
     assert risk.expected_fatalities_per_year - answer.categories[0].expected_fatalities_per_year == approx(change, 1e-4)
+    losers = risk.losers_and_gainers.losers
+    assert [street.street for street in losers.streets] == ["Hill Road"]
+    assert losers.highest_risk_after == approx(whatif.losers_and_gainers.losers.highest_risk_after, 1e-3)
+    assert answer.categories[0].losers_and_gainers is None
+
+
+def test_a_tunnel_is_found_by_a_place_near_it(study, tmp_path):
+    (tmp_path / "places.csv").write_text("name,lat,lon\nThe farm,{},{}".format(*at(500, 300)))
+    answer = routerisk.open_study(study.folder, places=tmp_path / "places.csv").tunnel("the farm")
+    assert answer.tunnel.length_m == approx(1000, 0.01)
+    assert "tunnel_near_place" in codes(answer)
 
 
 def test_the_finding_turns_with_the_people_on_the_way_round(answer, tmp_path):

@@ -137,7 +137,7 @@ class DistrictRisk:
     def _square_names(self) -> dict[int, str]:
         """This names each square that has people or lines in it, by its main or nearest street and by its town."""
         roads = street_network(self._study)
-        is_used = self._people.any(axis=1)
+        is_used = np.array(self._people.any(axis=1))
         for network in self._study.networks.values():
             is_used[self.district_of_segments(network)] = True
         squares = np.flatnonzero(is_used[:-1])

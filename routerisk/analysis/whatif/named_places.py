@@ -1,7 +1,6 @@
 """This module turns the named places of a what-if's changes into points, as is done for the stops of a route."""
 
 from collections.abc import Mapping
-from typing import TypeVar
 
 import numpy as np
 import shapely
@@ -21,7 +20,6 @@ from routerisk.storage.data import NetworkData, StudyData
 _MEETS_WITHIN_M = 30  # A street may end at a roundabout or a service road, just short of the road that it joins.
 _SAME_JUNCTION_M = 300
 _FURTHEST_FROM_ROAD_M = 5000
-_Change = TypeVar("_Change", bound=Change)
 
 
 class ChangeLocator:
@@ -48,7 +46,7 @@ class ChangeLocator:
                 by_kind[kind] = [self._in_change(change, f"{source}, {kind} {number}") for number, change in numbered]
         return changes.model_copy(update=by_kind)
 
-    def _in_change(self, change: _Change, where: str) -> _Change:
+    def _in_change(self, change: Change, where: str) -> Change:
         update: dict[str, object] = {}
         if isinstance(change, NewRoad):
             first, *corners, last = change.points

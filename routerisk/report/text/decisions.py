@@ -21,7 +21,6 @@ from routerisk.schemas.decisions import (
     WhatIf,
 )
 from routerisk.schemas.study import Hotspot, TransCargo
-from routerisk.wording import counted
 
 _MOST_ROWS = 10
 _MOST_ROADS = 20
@@ -46,8 +45,8 @@ def _finding(answer: Decision) -> Iterator[Block]:
     if answer.reroutes:
         passing = sum(reroute.passes for reroute in answer.reroutes)
         yield (
-            f"\nThe US federal test asks whether a reroute is enough safer for its length. It is passed by {passing:,} "
-            f"of the {counted(len(answer.reroutes), 'reroute')}."
+            f"\nThe US federal test asks whether a reroute is enough safer for its length. "
+            f"Reroutes that pass it: {passing:,} of {len(answer.reroutes):,}."
         )
 
 
