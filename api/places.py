@@ -20,6 +20,7 @@ from routerisk.schemas.requests import (
 )
 from routerisk.schemas.site import Site
 from routerisk.schemas.study import GradedSegments, Hotspots, Inspection, SegmentAnswer, StudySummary
+from routerisk.schemas.zones import PlanningZones, ZonesRequest
 
 from .replies import FILE_RESPONSE, RecentAnswers, file_response, json_response, new_blueprint, report_response
 
@@ -72,6 +73,11 @@ def _add_study_calls(api: APIBlueprint, engine: Engine) -> None:
     def network_report(query: HotspotsRequest) -> Response:
         """Download the report on the network and its worst places."""
         return report_response("network", engine.hotspots(query), engine)
+
+    @api.get("/zones", responses={200: PlanningZones})
+    def zones(query: ZonesRequest) -> Response:
+        """List the planning zones along the routes, and the vulnerable places in them."""
+        return json_response(engine.zones(query))
 
     @api.get("/inspect", responses={200: Inspection})
     def inspect(query: InspectRequest) -> Response:

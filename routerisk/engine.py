@@ -47,6 +47,7 @@ from routerisk.schemas.routes import Batch, ModeComparison, Routes
 from routerisk.schemas.site import Site
 from routerisk.schemas.study import Exported, GradedSegments, Hotspots, Inspection, SegmentAnswer, StudySummary
 from routerisk.schemas.tracks import Scores
+from routerisk.schemas.zones import PlanningZones, ZonesRequest
 from routerisk.storage.data import StudyData
 from routerisk.storage.folder import load_study
 from routerisk.tiles.choices import choices
@@ -200,6 +201,12 @@ class Engine:
         """Return the individual risk at a point, and the nearest segment's profile."""
         study = self._profiled(request, [network.mode for network in self.data.chosen(request.mode)])
         return self._judged(profile.inspect(study, lambda mode: self.planner(mode).snapper, request))
+
+    def zones(self, request: ZonesRequest) -> PlanningZones:
+        """Return the planning zones along the routes, and the vulnerable places in them."""
+        from routerisk.analysis.planning.answer import planning_zones
+
+        return planning_zones(self.data, request)
 
     def point_of(self, place: Place, role: str) -> tuple[Place, list[Notice]]:
         """Return where a named place itself lies, and the notices on how it was found. Any other place is kept."""

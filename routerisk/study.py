@@ -48,6 +48,7 @@ from routerisk.schemas.routes import Batch, ModeComparison, Routes
 from routerisk.schemas.study import Exported, Hotspots, Inspection, SegmentAnswer, StudySummary
 from routerisk.schemas.tracks import Scores
 from routerisk.schemas.tunnels import TunnelCategories
+from routerisk.schemas.zones import PlanningZones, ZonesRequest
 
 _Answer = TypeVar("_Answer", bound=Answer)
 
@@ -607,6 +608,20 @@ class Study:
         """
         request = InspectRequest.checked({"lat": lat, "lon": lon, "mode": mode, "cargo": cargo})
         return _for_caller(self._engine.inspect(request))
+
+    def zones(self, *, mode: Mode | None = None) -> PlanningZones:
+        """List the planning zones along the routes, and the vulnerable places in them.
+
+        Args:
+            mode: The one mode whose routes count. The default is all of them.
+
+        Returns:
+            The zones of the study's criteria, with what a plan in each must show. Their shapes are the layer `zones`.
+
+        Raises:
+            InputError: The study has no such mode, or is a link table with no geometry.
+        """
+        return _for_caller(self._engine.zones(ZonesRequest.checked({"mode": mode})))
 
     def site(self, source: FilePath | JsonObject, *, method: str | None = None) -> SiteAssessment:
         """Assess a building site. With `study = true` in it, the site takes this study's lines, flows and weather.

@@ -30,6 +30,7 @@ _COMMANDS = (
     goods.goods,
     studies.hotspots,
     studies.inspect,
+    studies.zones,
     decisions.recommend,
     decisions.whatif,
     tunnels.tunnel,

@@ -25,7 +25,9 @@ _RANKING_HELP = "Rank by fatalities a year (qra) or per transport (transport), b
 def export(
     study: StudyFolder,
     file: Annotated[Path, argument("FILE", _FORMATS_HELP)],
-    layer: Annotated[str | None, option("NAME", "segments, contours, hotspots, people, places or nature.")] = None,
+    layer: Annotated[
+        str | None, option("NAME", "segments, contours, hotspots, people, places, zones or nature.")
+    ] = None,
     mode: OneMode = None,
     crs: Annotated[str | None, option("EPSG:N", "The coordinate system. Else WGS 84.")] = None,
     assumptions: Assumptions = False,
@@ -92,3 +94,13 @@ def inspect(
 
         output.announce_plots(draw_segment(answer.segment, plots))
     output.show(answer, study_text.inspection, json, assumptions)
+
+
+def zones(study: StudyFolder, mode: OneMode = None, assumptions: Assumptions = False, json: Json = False) -> None:
+    """List the planning zones along the routes, and the vulnerable places in them."""
+    from routerisk.cli import output
+    from routerisk.report.text import zones as zones_text
+    from routerisk.schemas.zones import ZonesRequest
+
+    answer = open_engine(study).zones(ZonesRequest.checked({"mode": mode}))
+    output.show(answer, zones_text.planning_zones, json, assumptions)

@@ -52,6 +52,11 @@ _FIELDS = {
     "basis": Field("basis", "", "Where the count of people comes from"),
     "at_place": Field("at_place", "", "Whether they are at a vulnerable or crowd place"),
     "sensitivity": Field("sensitiv", "", "The weight of a m² of it"),
+    "distance_m": Field("distance_m", "m", "How far a planning zone reaches from a route's edge"),
+    "must_show": Field("must_show", "", "What a plan in the zone must show"),
+    "drawn_along": Field("along", "", "The routes that the zone is drawn along, and those along which it holds"),
+    "building_class": Field("bldg_class", "", "Its class of building or of land use, by the planning rules"),
+    "planning_zone": Field("plan_zone", "", "The narrowest planning zone that its middle lies in"),
     "wkt": Field("wkt", "", "Its shape, as well-known text"),
 }
 # These are the unit and meaning of a decision's columns, which never go into a Shapefile.
@@ -114,7 +119,11 @@ _FAMILIES = {
     "expected_fatalities": Field("f", "per transport", "Expected fatalities of one passage with {}"),
     "likelihood_grade": Field("lg", "grade 1 to 10", "TRANS likelihood for {}; 0 with no transports"),
     "consequence_grade": Field("cg", "grade 1 to 10", "TRANS consequence for {}"),
-    "societal_verdict": Field("v", "", "The neighbours' societal risk on its kilometre, by the criteria of {}"),
+    "societal_verdict": Field(
+        "v",
+        "",
+        "The neighbours' societal risk on its kilometre, by the criteria of {} (see the notes on criteria)",
+    ),
 }
 _LONGEST_SHAPEFILE_NAME = 10
 

@@ -1,4 +1,4 @@
-"""A study's results are exported as layers: segments, contours, hotspots, people, places and nature."""
+"""A study's results are exported as layers: segments, contours, hotspots, people, places, nature and zones."""
 
 import geopandas
 import numpy as np
@@ -7,11 +7,13 @@ import pyarrow
 import shapely
 
 from routerisk.analysis.hotspots.ranking import hotspots
+from routerisk.analysis.planning.zones import NetworkZones
 from routerisk.compute.arrays import Array
 from routerisk.errors import NotFoundError
 from routerisk.export.fields import column_name
 from routerisk.export.metadata import WGS_84, Frame
 from routerisk.export.segments import segment_columns
+from routerisk.export.zones import with_classes, zone_layer
 from routerisk.exposure.people import COUNTS
 from routerisk.schemas.requests import HotspotsRequest, Mode
 from routerisk.schemas.study import Hotspot
@@ -28,6 +30,8 @@ def layer_names(study: StudyData) -> list[str]:
     if study.summary.expected_fatalities_per_year:
         names.append("hotspots")
     names += [name for name in ("people", "places", "nature") if name in study.layers]
+    if NetworkZones(study).exist():
+        names.append("zones")
     return names
 
 
@@ -45,7 +49,11 @@ def layer(study: StudyData, name: str, mode: Mode | None = None) -> Frame:
         return _hotspot_layer(study, mode)
     if name == "segments":
         return _segment_layer(study, networks)
+    if name == "zones":
+        return zone_layer(study, mode)
     frame = _read_stored_layer(study, name)
+    if name == "places":
+        return with_classes(study, frame)
     if name == "contours" and mode and len(study.networks) > 1:
         return frame[frame["mode"] == mode].reset_index(drop=True)
     if name == "people":

@@ -6,6 +6,7 @@ from typing import Any, Self
 
 from routerisk.export.fields import field_of
 from routerisk.notices import Notice
+from routerisk.schemas.criteria import JudgedBy
 from routerisk.storage.data import StudyData
 from routerisk.version import VERSION
 
@@ -30,11 +31,17 @@ class ExportMetadata:
     credit: str
     notices: list[Notice]
     assumptions: list[str]
+    criteria: Sequence[str] = ()
 
     @classmethod
     def of(cls, study: StudyData, crs: str) -> Self:
         """Return the metadata of a study that is exported in this coordinate system."""
-        summary = study.summary.worded_for("plain")
+        summary = study.summary
+        criteria = []
+        if study.has_geometry:
+            summary = study.criteria.stamp(summary)
+            criteria = criteria_notes(study.criteria.judged_by)
+        summary = summary.worded_for("plain")
         return cls(
             title=summary.name,
             method=summary.method,
@@ -43,6 +50,7 @@ class ExportMetadata:
             credit=summary.credit,
             notices=summary.notices,
             assumptions=summary.assumptions,
+            criteria=criteria,
         )
 
     def rows(self) -> list[tuple[str, str]]:
@@ -54,6 +62,7 @@ class ExportMetadata:
             ("accident rates on roads", self.rates or "as given"),
             ("coordinate system", self.crs),
             ("credit", self.credit),
+            *(("criteria", text) for text in self.criteria),
             *note_rows(self.notices, self.assumptions),
         ]
 
@@ -66,10 +75,20 @@ class ExportMetadata:
             "rates": self.rates,
             "crs": self.crs,
             "credit": self.credit,
+            "criteria": list(self.criteria),
             **notes_as_json(self.notices, self.assumptions),
             "made_by": MADE_BY,
             "fields": {column: {"unit": field.unit, "meaning": field.meaning} for column, field in fields.items()},
         }
+
+
+def criteria_notes(judged_by: JudgedBy) -> list[str]:
+    """Return which criteria count, and what must be said of any set's verdicts on societal risk."""
+    notes = [judged_by.explanation]
+    for criteria in (judged_by, *judged_by.others):
+        if criteria.societal_note:
+            notes.append(f"The line for societal risk in {criteria.title} is {criteria.societal_note}.")
+    return notes
 
 
 def note_rows(notices: Iterable[Notice], assumptions: Iterable[str]) -> list[tuple[str, str]]:

@@ -80,6 +80,9 @@ def _rules_of(layer: str, names_in_file: Mapping[str, str]) -> list[_Rule]:
             return _density_rules(names_in_file["people_per_ha"])
         case "nature":
             return _nature_rules()
+        case "zones":
+            outline = {"color": "123,50,148,35", "outline_color": "#7b3294", "outline_style": "dash"}
+            return [_Rule("planning zones", "TRUE", _Symbol("fill", outline))]
         case "difference":
             return _difference_rules()
         case "districts":

@@ -21,6 +21,7 @@ class ZonedRoutes(Table):
     """The lines along which zones are drawn."""
 
     legal_routes: str = Field(description="The routes along which the zones hold, within a sentence")
+    taken: str = Field(default="the main routes", description="The lines that are taken for them, within a sentence")
     kinds: Sequence[str] = Field(description="The kinds of way that are taken for such routes, if they have a flow")
     least_given_transports: NonNegative | None = Field(
         default=None, description="Any other line counts if the user gives it this many transports a year"

@@ -29,7 +29,11 @@ class ChosenCriteria:
 
 
 def choose_criteria(
-    parameters: Parameters, country: str | None, named: str | None = None, judged: Collection[str] | None = None
+    parameters: Parameters,
+    country: str | None,
+    named: str | None = None,
+    judged: Collection[str] | None = None,
+    title: str | None = None,
 ) -> ChosenCriteria:
     """Return the criteria that count in a country.
 
@@ -38,6 +42,7 @@ def choose_criteria(
         country: The ISO 3166 code of the country, if it is known.
         named: The set that the user names for this answer alone.
         judged: The sets whose verdicts a network holds. With None, any set can be used.
+        title: What to call the criteria, in place of the set's own title.
     """
     sets = parameters.acceptance
     name, chosen_by = _choose(parameters, country, named)
@@ -47,11 +52,12 @@ def choose_criteria(
         name = parameters.planning.choice.default
         chosen_by = "default"
     criteria = sets[name]
-    title = title_of(name, criteria)
+    named_as = title_of(name, criteria)
+    named_as.title = title or named_as.title
     is_foreign = bool(criteria.countries) and country not in criteria.countries
     if chosen_by == "user" and country is None:
         is_foreign = False  # The user knows where the place lies, and the map does not.
-    explanation = _explanation(title.title, chosen_by, country, is_foreign)
+    explanation = _explanation(named_as.title, chosen_by, country, is_foreign)
     notices = []
     if lacking:
         explanation = f"This study was built without {lacking}, so its verdicts are by a foreign yardstick."
@@ -63,7 +69,7 @@ def choose_criteria(
     if criteria.caveat:
         notices.append(CRITERIA_CAVEAT(caveat=criteria.caveat))
     judged_by = JudgedBy(
-        **dict(title),
+        **dict(named_as),
         chosen_by=chosen_by,
         foreign=is_foreign,
         explanation=explanation,

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from routerisk.schemas.base import Answer, Result
 from routerisk.schemas.changes import RawObject
-from routerisk.schemas.criteria import JudgedAnswer
+from routerisk.schemas.criteria import JudgedAnswer, JudgedBy
 from routerisk.schemas.losers import LosersAndGainers
 from routerisk.schemas.requests import Mode
 from routerisk.schemas.routes import Firmness
@@ -48,8 +48,8 @@ class Outcome(Result):
     highest_trans_score: int | None = None
     hotspots: list[Hotspot] = Field(default_factory=list)
 
-    def figures(self) -> dict[str, float]:
-        """Return the main figures, by the name that a table gives each."""
+    def figures(self, judged_by: JudgedBy | None = None) -> dict[str, float]:
+        """Return the main figures, by the name that a table gives each. Verdicts are among them given `judged_by`."""
         figures = {"Expected fatalities a year": self.expected_fatalities_per_year}
         figures[_NEIGHBOURS] = self.expected_fatalities_by_group.neighbours
         figures[_ROAD_USERS] = self.expected_fatalities_by_group.road_users
@@ -59,9 +59,11 @@ class Outcome(Result):
             level = f"{contour.individual_risk_per_year:.0e}".replace("e-0", "e-")
             for period, people in contour.people_inside:
                 figures[f"People within {level}, by {period}"] = round(people)
-        for criteria, km_by_verdict in self.societal_km.items():
-            figures[f"km with an ALARP societal risk ({criteria.title()})"] = km_by_verdict["alarp"]
-            figures[f"km with an intolerable societal risk ({criteria.title()})"] = km_by_verdict["intolerable"]
+        if judged_by and judged_by.name in self.societal_km:
+            km_by_verdict = self.societal_km[judged_by.name]
+            criteria = judged_by.label("societal")
+            figures[f"km with an ALARP societal risk, by {criteria}"] = km_by_verdict["alarp"]
+            figures[f"km with an intolerable societal risk, by {criteria}"] = km_by_verdict["intolerable"]
         if self.trans_score_km is not None and self.highest_trans_score is not None:
             figures["TRANS score × km"] = self.trans_score_km
             figures["Highest TRANS score"] = self.highest_trans_score
@@ -188,8 +190,9 @@ class Decision(JudgedAnswer):
 
     def figures(self) -> list[ComparedFigure]:
         """Return each figure before and after, leaving out those that are zero in both."""
-        after = self.after.figures()
-        compared = [ComparedFigure(name, before, after[name]) for name, before in self.before.figures().items()]
+        after = self.after.figures(self.judged_by)
+        before = self.before.figures(self.judged_by)
+        compared = [ComparedFigure(name, before[name], after[name]) for name in before]
         if not after[_ROAD_USERS] and not self.before.expected_fatalities_by_group.road_users:
             compared = [figure for figure in compared if figure.name != _NEIGHBOURS]
         return [figure for figure in compared if figure.before or figure.after]

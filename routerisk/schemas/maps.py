@@ -12,7 +12,7 @@ from routerisk.schemas.study import Areas
 
 TileLayer = Literal[
     "water", "buildings", "lines", "names", "qra", "trans", "environment", "contours",
-    "people-day", "people-night", "places", "nature", "bans",
+    "people-day", "people-night", "places", "nature", "bans", "zones",
 ]  # fmt: skip
 MAX_ZOOM = 18
 

@@ -412,7 +412,7 @@ class InspectRequest(ProfileRequest):
 class ExportRequest(Request):
     """This request says which of a study's results to export, and in which coordinate system."""
 
-    layer: str | None = Field(None, description="The layer is segments, contours, hotspots, people, places or nature.")
+    layer: str | None = Field(None, description="It is segments, contours, hotspots, people, places, zones or nature.")
     mode: Mode | None = None
     crs: str | None = Field(
         None, max_length=40, pattern=r"^(\w+:)?\w+$", description="Give a coordinate system, such as EPSG:28992."

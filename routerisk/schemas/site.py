@@ -221,8 +221,14 @@ class Site(Request):
 
     name: str = Field("Site", max_length=200)
     method: SiteMethod | None = Field(None, description="The study's if there is one, else rbm2")
-    criteria: str | dict[str, Any] = Field("sweden", description="sweden, netherlands, riktsam, or your own lines")
-    land_use: str | None = Field(None, description="For riktsam: a use, or a zone's letter")
+    criteria: str | dict[str, Any] = Field(
+        "sweden",
+        description=(
+            "sweden, netherlands, switzerland, united-kingdom, riktsam, or your own lines. "
+            "A site in a study that names none takes the study's"
+        ),
+    )
+    land_use: str | None = Field(None, description="Its use, which sets its class of building or its RIKTSAM zone")
     parameters: str | dict[str, dict[str, Any]] | None = Field(None, description="Changes to the model's numbers")
     study: str | bool = Field(False, description="Take the lines, flows and weather from a study; true for this one")
     source: list[Source] = Field(default_factory=list, max_length=20)

@@ -31,9 +31,9 @@ class ClassedArea(Result):
     class_title: str = Field(description="This is the class in words, such as `very vulnerable`.")
     reason: str = Field(description="This says why the area has that class.")
     zone: str | None = Field(description="This is the narrowest zone that it reaches into.")
-    individual_risk_per_year: float = Field(description="This is the highest in the area.")
+    individual_risk_per_year: float | None = Field(None, description="This is its highest, if its class has a limit.")
     limit_per_year: float | None = Field(description="This is null if the class has no limit of its own.")
-    verdict: Verdict | None = Field(description="This is the verdict by that limit.")
+    verdict: Verdict | None = Field(None, description="This is the verdict by that limit.")
     rule: str = Field(description="This says what the limit means for a plan.")
 
 
@@ -59,12 +59,12 @@ class ZonedPlace(Result):
     lat: float
     lon: float
     building_class: str | None
-    class_title: str | None
-    zone: str | None = Field(description="This is the narrowest zone that it lies in.")
-    route: str | None = Field(description="That zone lies along this route.")
-    distance_m: float | None = Field(description="This is its distance from that route's edge.")
+    class_title: str | None = None
+    zone: str | None = Field(None, description="This is the narrowest zone that it lies in.")
+    route: str | None = Field(None, description="That zone lies along this route.")
+    distance_m: float | None = Field(None, description="This is its distance from that route's edge.")
     individual_risk_per_year: float = Field(description="This is the risk from all modes together.")
-    verdict: Verdict | None = Field(description="This is by its class's limit. It is null if the class has none.")
+    verdict: Verdict | None = Field(None, description="This is by its class's limit, if that has one.")
 
 
 class PlanningZones(JudgedAnswer):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from routerisk.analysis.planning.zones import NetworkZones
 from routerisk.builder.layers import read_study_layer_in_parts, stacked
 from routerisk.compute.arrays import Array
 from routerisk.exposure.people import COUNTS
@@ -92,6 +93,8 @@ class TileRenderer:
                 parts = []
                 for network in networks:
                     parts += [_on_tile(tile, bans) for bans in self._bans(network.mode, cargo)]
+            case "zones":
+                parts = self._zone_features(tile, request.mode)
             case "people-day":
                 parts = [density_features(tile, self._study.exposure, period=0)]
             case "people-night":
@@ -125,6 +128,17 @@ class TileRenderer:
         if len(chosen):
             shapes = network.lines(chosen)
         return Features(shapes, {"value": values[chosen], "mode": np.full(len(chosen), network.mode)})
+
+    @cached_property
+    def _zones(self) -> NetworkZones:
+        return NetworkZones(self._study)
+
+    def _zone_features(self, tile: Tile, mode: Mode | None) -> list[Features]:
+        """Return the planning zones on the tile, the widest first."""
+        return [
+            Features(np.array([shape]), {"name": np.array([title]), "distance_m": np.array([distance_m])})
+            for title, distance_m, shape in self._zones.shapes(tile.bounds, mode, tolerance_m=tile.pixel_m / 2)
+        ]
 
     def _line_features(self, tile: Tile, network: NetworkData) -> Features:
         links = network.links

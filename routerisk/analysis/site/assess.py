@@ -6,6 +6,7 @@ from typing import NamedTuple
 from routerisk.analysis.site.criteria import applied_criteria
 from routerisk.analysis.site.evaluation import Evaluator, SiteRisks
 from routerisk.analysis.site.inputs import SiteFiles, at_key
+from routerisk.analysis.site.law import SiteLaw
 from routerisk.analysis.site.mapping import site_map
 from routerisk.analysis.site.measures import SiteLayout, apply_measure, measure_assumptions, measure_title
 from routerisk.analysis.site.model import PERIODS, ScenarioAccidents
@@ -48,11 +49,12 @@ class _Assessor:
         self._site = site
         self._study = study
         self._prepared = PreparedSite(site, files, study)
+        self._law = SiteLaw(site, files, self._prepared, study)
         population = self._prepared.population
         self._evaluator = Evaluator(self._prepared.model, self._prepared.sources, population)
         self._risks = self._evaluator.risks(SiteLayout(population))
         self._main_source = self._evaluator.main_source(self._risks)
-        self._criteria = applied_criteria(site, files, self._prepared.parameters, population, self._main_source)
+        self._criteria = applied_criteria(site, self._law.criteria, population, self._main_source)
 
     def answer(self) -> SiteAssessment:
         """Return the whole answer."""
@@ -65,7 +67,7 @@ class _Assessor:
             assumptions += measure_assumptions(measure, prepared.parameters)
         day, night = prepared.population.people.sum(axis=0)
         step = prepared.parameters.site.sensitivity.step
-        return SiteAssessment(
+        answer = SiteAssessment(
             **dict(as_it_is),
             method=prepared.method.name,
             criteria=self._criteria,
@@ -79,6 +81,7 @@ class _Assessor:
             notices=[*prepared.notices, *self._result_notices(as_it_is, measures)],
             assumptions=list(dict.fromkeys(assumptions)),
         )
+        return self._law.complete(answer, self._evaluator)
 
     def _finding(self, name: str, risks: SiteRisks) -> Finding:
         return self._evaluator.finding(name, risks, self._criteria, self._main_source)

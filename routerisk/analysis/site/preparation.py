@@ -8,7 +8,7 @@ import shapely
 
 from routerisk.analysis.site.footprints import FootprintModel, FootprintsBySource
 from routerisk.analysis.site.geometry import drawn_lines, shapes_in_metres, straight_line
-from routerisk.analysis.site.inputs import SiteFiles, at_key
+from routerisk.analysis.site.inputs import NamedLayer, SiteFiles, at_key
 from routerisk.analysis.site.model import SiteModel
 from routerisk.analysis.site.population import (
     SitePopulation,
@@ -57,6 +57,7 @@ class PreparedSite:
         parameters: The model's numbers, with the site's changes.
         method: The method that it is assessed by.
         projection: The plane of a site of drawn areas. It is None for rectangles, which lie nowhere.
+        areas: Its drawn areas as they were read, or None for rectangles.
         population: Its people, before any measure.
         sources: The sources of the site file, and then those of the study.
         model: What applies the method's consequences to it.
@@ -75,6 +76,7 @@ class PreparedSite:
         self.parameters = unchanged.changed_by(files.parameter_changes(site.parameters or {}))
         self.method = METHODS[_method_name(site, study)]
         self.projection: Projection | None = None
+        self.areas: NamedLayer | None = None
         self.population = self._read_population()
         reader = SourceReader(self.method, self.parameters)
         self.sources = self._read_sources(reader)
@@ -97,6 +99,7 @@ class PreparedSite:
         if self._site.areas is None:
             return rectangle_population(self._site)
         areas = self._files.layer(self._site.areas, "areas")
+        self.areas = areas
         self.projection = self._study.map.projection if self._study else _projection_around(areas.layer.shapes)
         presence = self.parameters.population.presence
         population = drawn_population(areas, self.projection, presence)

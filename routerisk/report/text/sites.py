@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 from routerisk.report.text.blocks import Block, Row, Table, format_figure, format_verdict, table
+from routerisk.report.text.zones import site_zones
 from routerisk.schemas.assessment import (
     EffectDistances,
     Effects,
@@ -33,6 +34,7 @@ def assessment(answer: SiteAssessment, factors: bool) -> Iterator[Block]:
 def assessment_tables(answer: SiteAssessment, factors: bool) -> Iterator[Table]:
     """Yield the tables of a site's assessment."""
     yield _verdict_table(answer)
+    yield from site_zones(answer)
     if len(answer.sources) > 1:
         rows = [_finding_row(source.name, source) for source in answer.sources]
         yield _findings_table("Sources", [*rows, _finding_row("Together", answer)])
