@@ -194,6 +194,8 @@ class Engine:
 
     def hotspots(self, request: HotspotsRequest) -> Hotspots:
         """Rank the worst distinct places."""
+        if request.by != "transport":  # A cargo that the build did not score has no flow, and so no yearly figures.
+            return ranking.hotspots(self.data, request)
         mode = self.data.chosen(request.mode)[0].mode
         return self._judged(ranking.hotspots(self._views.of_name(request.cargo, mode).data, request))
 

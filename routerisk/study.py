@@ -406,7 +406,7 @@ class Study:
             by: What to rank by: expected fatalities a year (`qra`) or per transport (`transport`), the TRANS score
                 (`trans`), or harm to nature (`environment`).
             mode: One mode to rank. The default is all of them or, by `transport`, the study's first.
-            cargo: The cargo of a ranking by `transport`. The default is `flammable-gas`.
+            cargo: One cargo to rank. The default is all of them or, by `transport`, `flammable-gas`.
             uncertainty: Whether to say how often each place stays on the list as the assumed values vary. It needs a
                 ranking by `qra` or `transport`, of at most 50 places.
             sure: Another name for `uncertainty`.

@@ -218,7 +218,7 @@ def _yearly_results(networks: Sequence[NetworkData], contours: Contours) -> Year
     first = networks[0]
     fatalities = None
     by_group = None
-    if first.has_people:
+    if first.has_people or any(network.counts_road_users for network in networks):
         by_group = ByGroup.total(network.fatalities_by_group(slice(None)) for network in networks)
         fatalities = by_group.neighbours + by_group.road_users
     harm_m2 = None

@@ -47,7 +47,7 @@ def hotspots(
     study: StudyFolder,
     top: Annotated[int, option("N", "How many places.")] = 10,
     by: Annotated[str, option("NAME", _RANKING_HELP)] = "qra",
-    cargo: Annotated[str | None, option("NAME", "By transport: of this cargo. Else flammable-gas.")] = None,
+    cargo: Annotated[str | None, option("NAME", "Of this cargo alone. Else all; by transport, flammable-gas.")] = None,
     uncertainty: Uncertainty = False,
     mode: OneMode = None,
     report: Report = None,

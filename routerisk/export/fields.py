@@ -17,6 +17,7 @@ _FIELDS = {
     "mode": Field("mode", "", "road, rail, waterway or pipeline; all for their sum"),
     "source_id": Field("source_id", "", "The way or feature that it was read from"),
     "name": Field("name", "", "Its name"),
+    "town": Field("town", "", "The town that it lies in or near"),
     "kind": Field("kind", "", "The kind of way, place or nature"),
     "from_node": Field("from_node", "", "The node that it starts at"),
     "to_node": Field("to_node", "", "The node that it ends at"),
@@ -42,6 +43,9 @@ _FIELDS = {
     "rank": Field("rank", "", "1 is the worst place by expected fatalities"),
     "segment_id": Field("segment_id", "", "The id of its segment; of a worst place, the worst one"),
     "cause": Field("cause", "", "What drives its risk"),
+    "stretch_m": Field("stretch_m", "m", "The length of its line that is nearly as bad"),
+    "nearest_place": Field("near_place", "", "The nearest vulnerable or crowd place within reach"),
+    "nearest_place_m": Field("near_m", "m", "The distance to that place"),
     "lat": Field("lat", "degrees", "Latitude in WGS 84"),
     "lon": Field("lon", "degrees", "Longitude in WGS 84"),
     "indoor_day": Field("in_day", "people", "Indoors by day"),
@@ -117,7 +121,9 @@ _FIELDS |= {name: Field(name, unit, meaning) for name, (unit, meaning) in _DECIS
 _FAMILIES = {
     "transports_per_year": Field("n", "per year", "Transports of {} on this carriageway or track"),
     "expected_fatalities": Field("f", "per transport", "Expected fatalities of one passage with {}"),
-    "likelihood_grade": Field("lg", "grade 1 to 10", "TRANS likelihood for {}; 0 with no transports"),
+    "likelihood_grade": Field(
+        "lg", "grade 1 to 10", "TRANS likelihood for {}, with the cargoes that count as it; 0 with no transports"
+    ),
     "consequence_grade": Field("cg", "grade 1 to 10", "TRANS consequence for {}"),
     "societal_verdict": Field(
         "v",

@@ -27,7 +27,7 @@ def layer_names(study: StudyData) -> list[str]:
     if not study.layers:
         return ["segments"]
     names = ["segments", "contours"]
-    if study.summary.expected_fatalities_per_year:
+    if study.summary.expected_fatalities_per_year and study.chosen(None)[0].has_people:
         names.append("hotspots")
     names += [name for name in ("people", "places", "nature") if name in study.layers]
     if NetworkZones(study).exist():
@@ -58,7 +58,17 @@ def layer(study: StudyData, name: str, mode: Mode | None = None) -> Frame:
         return frame[frame["mode"] == mode].reset_index(drop=True)
     if name == "people":
         frame.insert(len(COUNTS), "people_per_ha", _people_per_hectare(study, frame))
+    if name == "places":
+        xy = study.map.projection.to_metres(shapely.get_coordinates(shapely.centroid(frame.geometry.to_numpy())))
+        _add_towns(frame, study, xy)
     return frame
+
+
+def _add_towns(table: Frame, study: StudyData, xy: Array) -> None:
+    """Put each row's town after its name, unless the map names no town at all."""
+    towns = study.town_finder.at_each(xy)
+    if any(towns):
+        table.insert(list(table.columns).index("name") + 1, "town", towns)
 
 
 def _read_stored_layer(study: StudyData, name: str) -> Frame:
@@ -70,6 +80,7 @@ def _segment_layer(study: StudyData, networks: list[NetworkData]) -> Frame:
     table = pandas.concat([pandas.DataFrame(segment_columns(network)) for network in networks], ignore_index=True)
     if not study.layers:
         return table
+    _add_towns(table, study, np.vstack([network.segments.middle_xy for network in networks]))
     lines_by_id = _read_stored_layer(study, "segments").geometry.values
     return geopandas.GeoDataFrame(table, geometry=lines_by_id[table["id"].to_numpy()])
 
@@ -89,9 +100,12 @@ def _hotspot_layer(study: StudyData, mode: Mode | None) -> Frame:
 
 
 def _hotspot_row(spot: Hotspot) -> dict[str, object]:
-    left_out = {"verdicts", "cargo", "expected_fatalities_by_group"}
+    left_out = {"verdicts", "cargo", "expected_fatalities_by_group", "vulnerable_places"}
     row: dict[str, object] = spot.model_dump(exclude=left_out, exclude_none=True)
     row["road_user_fatalities_per_km_year"] = spot.expected_fatalities_by_group.road_users
+    for place in spot.vulnerable_places[:1]:
+        row["nearest_place"] = place.name or place.kind
+        row["nearest_place_m"] = place.distance_m
     for criteria_set, verdict in spot.verdicts.items():
         row[column_name("societal_verdict", criteria_set)] = verdict
     return row

@@ -8,6 +8,7 @@ from routerisk.export.metadata import note_rows
 from routerisk.export.route_formats import RouteFile, RouteLine, Waypoint, write_route_file
 from routerisk.export.tables import ABOUT_HEADINGS, Sheet, write_rows, write_sheets
 from routerisk.export.writing import replacing, require_ending
+from routerisk.methods.trans.categories import stand_in_sentences
 from routerisk.routing.choice import BEST, choose, require_whole_round
 from routerisk.schemas.rounds import Round, ServedStop
 from routerisk.schemas.routes import Batch, Route, Routes, SnappedPlace, TripResult
@@ -116,5 +117,7 @@ def _line(name: str, route: Route) -> RouteLine:
     }
     if route.expected_fatalities_by_group and route.expected_fatalities_by_group.road_users:
         properties["road_user_fatalities"] = route.expected_fatalities_by_group.road_users
+    if route.trans_stand_ins:
+        properties["trans_note"] = " ".join(stand_in_sentences(route.trans_stand_ins))
     known = {key: value for key, value in properties.items() if value is not None}
     return RouteLine(name=name, properties=known, coordinates=route.geometry.coordinates)

@@ -51,6 +51,8 @@ class TownFinder:
         names = np.full(len(points), "", object)
         for sources in self._sources_by_trust:
             unnamed = np.flatnonzero(names == "")
+            if not len(unnamed):
+                break
             nearest_m = np.full(len(unnamed), np.inf)
             for source in sources:
                 (point, found), distance_m = source.tree.query_nearest(

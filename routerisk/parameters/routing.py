@@ -176,9 +176,10 @@ class FerryTimes(Table):
 
 
 class HotspotSpacing(Table):
-    """How far apart two hotspots must be."""
+    """How far apart two hotspots must be, and how much of a line counts as one."""
 
     apart_m: Number
+    stretch_share: Number = Field(gt=0, le=1, description="A line is one place while it keeps this share of its worst")
 
 
 class TrackMatching(Table):

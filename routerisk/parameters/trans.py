@@ -20,6 +20,12 @@ class GradeLimits(Table):
     limits: Numbers
 
 
+class NoFlow(Table):
+    """The largest yearly flow that counts as none."""
+
+    up_to: Number = Field(ge=0)
+
+
 class TransCriterion(Table):
     """One criterion of a segment, with what each of its classes means."""
 
@@ -79,6 +85,7 @@ class Trans(Table):
 
     relevance: Relevance
     consequence: GradeLimits
+    no_flow: NoFlow
     road: TransRoad
     rail: TransRail
     waterway: TransMode

@@ -3,6 +3,7 @@
 import numpy as np
 
 from routerisk.compute.arrays import Array, run_starts
+from routerisk.methods.trans.categories import stand_ins
 from routerisk.network.graph.links import Links
 from routerisk.network.graph.polylines import trace
 from routerisk.routing.costs import (
@@ -107,6 +108,7 @@ def _figures_from_map(
 ) -> dict[str, object]:
     """Return the fields of a `Route` that need to know its surroundings."""
     fields: dict[str, object] = {"trans_score_km": totals[TRANS_KM]}
+    fields["trans_stand_ins"] = stand_ins([network.risk.cargoes[cargo] for cargo in risk.cargoes], network.parameters)
     if len(segments):
         runs = risk.trans_runs(segments, length_m)
         fields["trans_score"] = runs.scores.mean()

@@ -19,7 +19,7 @@ _NO_ENTRY = -1
 
 
 def places_near(network: NetworkData, segments: Array, reach_m: float) -> list[NearbyPlace]:
-    """Return each vulnerable or crowded place within reach, in the order of the segments that come nearest to them."""
+    """Return each vulnerable or crowded place within reach, with its distance and its town, the nearest first."""
     surroundings = network.map.surroundings
     places = network.map.places
     entries = _nearest_entries(
@@ -34,10 +34,19 @@ def places_near(network: NetworkData, segments: Array, reach_m: float) -> list[N
     distance_m = surroundings.place_distance_m[entries]
     if reach_m > network.usual_reach_m and len(segments):
         in_reach, distance_m = _with_far_places(network, segments, reach_m, in_reach, distance_m)
+    nearest_first = np.argsort(distance_m, kind="stable")
+    in_reach = in_reach[nearest_first]
     lonlat = network.places_lonlat[in_reach].tolist()
-    distances_m = distance_m.tolist()
+    distances_m = distance_m[nearest_first].tolist()
     return [
-        NearbyPlace(kind=places.kind[place], name=places.name[place], lat=lat, lon=lon, distance_m=round(distance_m, 1))
+        NearbyPlace(
+            kind=places.kind[place],
+            name=places.name[place],
+            town=network.towns_of_places[place] or None,
+            lat=lat,
+            lon=lon,
+            distance_m=round(distance_m, 1),
+        )
         for place, (lon, lat), distance_m in zip(in_reach.tolist(), lonlat, distances_m, strict=True)
     ]
 
@@ -51,12 +60,11 @@ def _with_far_places(
     """
     points = shapely.points(network.map.places.xy)
     lines = shapely.STRtree(network.lines(segments))
-    (place, position), to_point_m = lines.query_nearest(points, return_distance=True, all_matches=False)
+    (place, _), to_point_m = lines.query_nearest(points, return_distance=True, all_matches=False)
     distance_m = np.full(len(points), np.inf)
     distance_m[place] = to_point_m
     distance_m[stored] = stored_distance_m
-    in_order = place[np.argsort(position, kind="stable")]
-    in_reach = in_order[distance_m[in_order] <= reach_m]
+    in_reach = np.flatnonzero(distance_m <= reach_m)
     return in_reach, distance_m[in_reach]
 
 
@@ -64,21 +72,18 @@ def _with_far_places(
 def _nearest_entries(
     first_entry: Array, place: Array, distance_m: Array, segments: Array, reach_m: float, place_count: int
 ) -> Array:
-    """Return, for each place within reach, its entry with the nearest of the segments, in the order of the segments.
+    """Return, for each place within reach, its entry with the nearest of the segments.
 
     An entry pairs a segment with a `place` that is `distance_m` from it. Segment `s` has the entries from
     `first_entry[s]` up to `first_entry[s + 1]`.
     """
     nearest_entry = np.full(place_count, _NO_ENTRY)
-    nearest_position = np.zeros(place_count, np.int64)
-    for position, segment in enumerate(segments):
+    for segment in segments:
         for entry in range(first_entry[segment], first_entry[segment + 1]):
             so_far = nearest_entry[place[entry]]
             if distance_m[entry] <= reach_m and (so_far == _NO_ENTRY or distance_m[entry] < distance_m[so_far]):
                 nearest_entry[place[entry]] = entry
-                nearest_position[place[entry]] = position
-    is_in_reach = nearest_entry != _NO_ENTRY
-    return np.asarray(nearest_entry[is_in_reach][np.argsort(nearest_position[is_in_reach])])
+    return np.asarray(nearest_entry[nearest_entry != _NO_ENTRY])
 
 
 def coverage_notices(

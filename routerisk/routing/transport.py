@@ -11,6 +11,7 @@ import numpy as np
 from routerisk.compute.arrays import Array
 from routerisk.errors import InputError
 from routerisk.methods.registry import method_notices
+from routerisk.methods.trans.categories import stand_in_notices
 from routerisk.notices import Notice
 from routerisk.notices.people import HOURS_NOT_STORED
 from routerisk.notices.routes import (
@@ -275,6 +276,8 @@ class TransportPlan:
                 notices += method_notices(network.method_name, network.parameters, model, network.mode)
         if network.on_map and not self.risk.is_modelled and self.objective in _RANKED_BY_STAKES:
             notices.append(RANKED_BY_ACCIDENTS_AND_HARM() if self.risk.harms_nature else RANKED_BY_ACCIDENTS())
+        if self.objective == "trans":
+            notices += stand_in_notices(self.load.models, network.parameters)
         notices += network.notes.route_notices
         if self.departure.moment and network.on_map and self.risk.is_modelled and not self.follows_clock:
             notices.append(HOURS_NOT_STORED(period=self.risk.period))

@@ -8,7 +8,7 @@ from routerisk.schemas.base import Answer, Request, Result
 from routerisk.schemas.criteria import JudgedBy
 from routerisk.schemas.requests import MAX_CARGO_CHARS, Mode
 from routerisk.schemas.site import AcceptanceLines
-from routerisk.schemas.study import Areas
+from routerisk.schemas.study import TRANS_STAND_INS, Areas
 
 TileLayer = Literal[
     "water", "buildings", "lines", "names", "qra", "trans", "environment", "contours",
@@ -105,6 +105,7 @@ class Choices(Result):
 
     cargoes: list[str]
     substances: dict[str, str] = Field(default_factory=dict, description="Each cargo stands for this substance.")
+    trans_stand_ins: dict[str, str] = Field(default_factory=dict, description=TRANS_STAND_INS)
     un_numbers: dict[str, str]
     vehicle: dict[str, float] = Field(description="These values are taken unless a request gives others.")
     weather_classes: list[str]

@@ -347,7 +347,7 @@ class HotspotsRequest(Request):
     cargo: str | None = Field(
         None,
         max_length=MAX_CARGO_CHARS,
-        description="A ranking by transport is for this cargo. The default is flammable-gas.",
+        description="The list is for this cargo alone. The default is all cargoes or, by transport, flammable-gas.",
     )
     uncertainty: bool = Field(
         False, description="If true, each place says how often it stays on the list as the assumed values vary."
@@ -362,8 +362,6 @@ class HotspotsRequest(Request):
 
     @model_validator(mode="after")
     def _require_fitting_ranking(self) -> Self:
-        if self.cargo and self.by != "transport":
-            raise ValueError("cargo: it counts only when places are ranked by transport. Rank so, or leave it out")
         can_vary = self.by in ("qra", "transport") and self.top <= MAX_UNCERTAIN_HOTSPOTS
         if self.sure and not can_vary:
             field = "uncertainty" if self.uncertainty else "sure"

@@ -14,7 +14,7 @@ from routerisk.notices import Notice
 from routerisk.schemas.base import Answer, Result
 from routerisk.schemas.carried import Carried
 from routerisk.schemas.requests import Mode, Objective
-from routerisk.schemas.study import HARM, ByGroup, FnCurve, LineString, NearbyPlace, TransCell
+from routerisk.schemas.study import HARM, TRANS_STAND_INS, ByGroup, FnCurve, LineString, NearbyPlace, TransCell
 
 Firmness = Literal["firm", "disputed", "no gain", "untested"]
 
@@ -93,14 +93,17 @@ class Route(Result):
     trans_score: float | None = Field(
         description="This is the score as TRANS publishes it: the mean over uniform runs."
     )
-    trans_score_km: float | None = Field(description="This is the sum of score × km.")
+    trans_score_km: float | None = Field(
+        description="This is the sum of score × km, with all traffic. The objective trans minimises `objective_value`."
+    )
+    trans_stand_ins: dict[str, str] = Field(default_factory=dict, description=TRANS_STAND_INS)
     trans_diagram: list[TransCell] = Field(description="This says how much of the route has each pair of grades.")
     risk_along: list[float] = Field(
         description="These are the expected fatalities on each of 50 equal parts, from the start."
     )
     worst_stretches: list[Stretch]
     vulnerable_places: list[NearbyPlace] = Field(
-        description="These lie within the cargo's reach, and come in driving order."
+        description="These lie within the cargo's reach, and the nearest comes first."
     )
     roads: list[Road]
     geometry: LineString | None

@@ -11,6 +11,8 @@ from routerisk.schemas.criteria import Verdict as Verdict
 from routerisk.schemas.requests import Mode, Ranking
 
 HARM = "Harm to nature is the area harmed × its sensitivity. It is null if no nature is known."
+TOWN = "This is the town that it lies in or near. It is null if the map names none."
+TRANS_STAND_INS = "For each cargo that is none of TRANS's categories, this is the category whose scores stand for it."
 
 
 class ByGroup(Result):
@@ -317,6 +319,7 @@ class NearbyPlace(Result):
 
     kind: str
     name: str
+    town: str | None = Field(None, description=TOWN)
     lat: float
     lon: float
     distance_m: float
@@ -338,6 +341,7 @@ class SegmentProfile(Result):
     mode: Mode
     source_id: str
     name: str
+    town: str | None = Field(None, description=TOWN)
     length_m: float
     kind: str = Field(description="This is the value of the highway tag, the kind of track, or the CEMT class.")
     rate_class: str = Field(description="This class sets the segment's accident rate.")
@@ -373,8 +377,9 @@ class SegmentProfile(Result):
     fn_curve: FnCurve
     scenarios: list[ScenarioShare] = Field(description="The scenario with the largest share comes first.")
     societal_risk: SocietalRisk | None
-    vulnerable_places: list[NearbyPlace]
+    vulnerable_places: list[NearbyPlace] = Field(description="The nearest comes first.")
     trans: TransProfile
+    trans_stand_ins: dict[str, str] = Field(default_factory=dict, description=TRANS_STAND_INS)
 
 
 class SegmentAnswer(SegmentProfile, JudgedAnswer):
@@ -387,11 +392,14 @@ class Inspection(JudgedAnswer):
     lat: float
     lon: float
     individual_risk_per_year: float = Field(
-        description="This is the risk to a person who is always there, unprotected."
+        description="This is the risk to a person who is always there, unprotected, from the modes asked for."
     )
     individual_risk_by_mode: dict[Mode, float]
     individual_risk_by_cargo: dict[str, float]
     verdicts: dict[str, Verdict]
+    modes_left_out: list[Mode] = Field(default_factory=list, description="The figures above do not count these.")
+    individual_risk_all_modes_per_year: float = Field(description="This is the risk from all modes together.")
+    verdicts_all_modes: dict[str, Verdict]
     distance_m: float = Field(description="This is the distance from the point to the segment.")
     segment: SegmentProfile
 
@@ -402,9 +410,13 @@ class Hotspot(Result):
     rank: int
     mode: Mode
     name: str
+    town: str | None = Field(None, description=TOWN)
     lat: float
     lon: float
     segment_id: int
+    stretch_m: float | None = Field(
+        None, description="So much of its line is nearly as bad. It is null where a small network is listed in pieces."
+    )
     expected_fatalities_per_km_year: float = Field(description="This is per km of road, both carriageways together.")
     expected_harm_m2_per_km_year: float | None = Field(description=HARM)
     expected_fatalities_per_transport_km: float | None = Field(
@@ -421,8 +433,11 @@ class Hotspot(Result):
     cargo: str | None = Field(
         None, description="If the places are ranked by qra or by transport, this is the cargo that the cause is about."
     )
+    vulnerable_places: list[NearbyPlace] = Field(
+        default_factory=list, description="These are the three nearest within reach, the nearest first."
+    )
     verdicts: dict[str, Verdict] = Field(
-        description="These are the verdicts on the neighbours' societal risk on the kilometre round it."
+        description="These judge the neighbours' societal risk from all cargoes, on the kilometre round it."
     )
 
 
@@ -430,5 +445,9 @@ class Hotspots(JudgedAnswer):
     """This answer lists the worst distinct places of a study, the worst first."""
 
     by: Ranking
+    cargo: str | None = Field(
+        None, description="The list is for this cargo alone, and so are its yearly figures unless it is by transport."
+    )
     modes: list[Mode]
+    modes_left_out: list[Mode] = Field(default_factory=list, description="The study has these modes too.")
     hotspots: list[Hotspot]

@@ -25,6 +25,7 @@ from routerisk.frequency.weather import Wind
 from routerisk.io.projection import Projection
 from routerisk.methods.pipelines import category_of
 from routerisk.methods.registry import METHODS, load_method
+from routerisk.methods.trans.categories import stand_in_sentences, stand_ins
 from routerisk.methods.trans.grades import Grader, TransInputs
 from routerisk.network.graph.hierarchy import Hierarchy
 from routerisk.network.graph.links import Links
@@ -256,6 +257,14 @@ class NetworkData:
         """The TRANS tables of this mode."""
         return Grader(self.parameters.trans, self.mode)
 
+    @property
+    def trans_assumptions(self) -> list[str]:
+        """What TRANS takes for no flow, and which of its categories stand in for the other cargoes."""
+        if self.on_map is None or self.mode == "pipeline":
+            return []
+        sentences = stand_in_sentences(stand_ins(self.risk.cargoes, self.parameters))
+        return [*self.parameters.trans.no_flow.assumptions(), *sentences]
+
     @cached_property
     def trans_scores(self) -> Array:
         """Each segment's TRANS score, at its own flows."""
@@ -266,6 +275,11 @@ class NetworkData:
     def places_lonlat(self) -> Array:
         """The vulnerable and crowd places, in WGS 84."""
         return self.map.projection.to_degrees(self.map.places.xy)
+
+    @cached_property
+    def towns_of_places(self) -> list[str]:
+        """The town of each vulnerable or crowd place, which is empty if none is known."""
+        return self.town_finder.at_each(self.map.places.xy)
 
     @cached_property
     def releases_per_year(self) -> Array:
@@ -384,6 +398,7 @@ def assumptions_of(networks: Collection[NetworkData]) -> list[str]:
     for network in networks:
         assumptions += network.notes.all()
         assumptions += network.road_user_assumptions
+        assumptions += network.trans_assumptions
         if network.on_map:
             assumptions += [text for criteria in network.criteria_sets.values() for text in criteria.assumptions()]
     return list(dict.fromkeys(assumptions))

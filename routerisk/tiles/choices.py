@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from routerisk.methods.trans.categories import stand_ins
 from routerisk.parameters import acceptance
 from routerisk.parameters.notes import NOTES
 from routerisk.schemas.maps import Choices
@@ -15,6 +16,7 @@ def choices(study: StudyData) -> Choices:
     return Choices(
         cargoes=list(parameters.cargo.cargo),
         substances={name: cargo.substance for name, cargo in parameters.cargo.cargo.items()},
+        trans_stand_ins=stand_ins(parameters.cargo.cargo, parameters),
         un_numbers={number: entry.name for number, entry in parameters.un_numbers.items()},
         vehicle=parameters.routing.vehicle.model_dump(exclude={*NOTES, "trailer"}),
         weather_classes=list(parameters.weather.classes),

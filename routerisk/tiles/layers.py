@@ -12,11 +12,12 @@ from routerisk.builder.layers import read_study_layer_in_parts, stacked
 from routerisk.compute.arrays import Array
 from routerisk.exposure.people import COUNTS
 from routerisk.io.shapes import Shapes, ShapesBuilder
+from routerisk.methods.pipelines import category_of
 from routerisk.network.graph.links import HIGHWAYS, KINDS, SERVICE_TRACKS, Links
 from routerisk.regulations.cargo import model_of
 from routerisk.routing.search.router import Router
 from routerisk.schemas.maps import TileLayer, TileRequest
-from routerisk.schemas.requests import Mode
+from routerisk.schemas.requests import Mode, Ranking
 from routerisk.storage.data import NetworkData, StudyData
 from routerisk.tiles.bans import ban_features
 from routerisk.tiles.tile import Features, Tile
@@ -103,7 +104,7 @@ class TileRenderer:
                 parts = self._stored_features(tile, self._selection_of(request.layer, request.mode))
         return tile.encode(request.layer, parts)
 
-    def _compute_segment_values(self, mode: Mode, layer: TileLayer, cargo: str | None) -> Array:
+    def _compute_segment_values(self, mode: Mode, layer: Ranking, cargo: str | None) -> Array:
         return segment_values(self._study.networks[mode], layer, cargo)
 
     def _find_bans(self, mode: Mode, cargo: str | None) -> list[Features]:
@@ -119,7 +120,7 @@ class TileRenderer:
             boxes[mode] = np.hstack([np.minimum.reduceat(xy, first_vertex), np.maximum.reduceat(xy, first_vertex)])
         return boxes
 
-    def _segment_features(self, tile: Tile, network: NetworkData, layer: TileLayer, cargo: str | None) -> Features:
+    def _segment_features(self, tile: Tile, network: NetworkData, layer: Ranking, cargo: str | None) -> Features:
         """Return the segments on the tile whose risk, score or harm is above zero."""
         values = self._segment_values(network.mode, layer, cargo)
         is_on_tile = tile.overlaps(self._link_boxes[network.mode])[network.segments.link]
@@ -127,7 +128,10 @@ class TileRenderer:
         shapes = np.empty(0, object)
         if len(chosen):
             shapes = network.lines(chosen)
-        return Features(shapes, {"value": values[chosen], "mode": np.full(len(chosen), network.mode)})
+        properties = {"value": values[chosen], "mode": np.full(len(chosen), network.mode)}
+        if layer == "trans" and cargo:
+            properties["category"] = np.full(len(chosen), category_of(cargo, network.parameters))
+        return Features(shapes, properties)
 
     @cached_property
     def _zones(self) -> NetworkZones:

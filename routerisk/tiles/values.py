@@ -3,10 +3,10 @@
 import numpy as np
 import shapely
 
+from routerisk.analysis.hotspots.values import ranked_values
 from routerisk.compute.arrays import Array
 from routerisk.exposure.index import ExposureIndex
-from routerisk.methods.pipelines import category_of
-from routerisk.schemas.maps import TileLayer
+from routerisk.schemas.requests import Ranking
 from routerisk.storage.data import NetworkData
 from routerisk.tiles.tile import Features, Tile
 
@@ -16,35 +16,16 @@ _DENSITIES_PER_HECTARE = np.array([1, 10, 30, 100, 300])
 _M2_PER_HECTARE = 1e4
 
 
-def segment_values(network: NetworkData, layer: TileLayer, cargo: str | None) -> Array:
+def segment_values(network: NetworkData, layer: Ranking, cargo: str | None) -> Array:
     """Return each segment's value on the layer qra, trans or environment, for one cargo or for all.
 
     That is its expected fatalities per km and year, its TRANS score, or its harm to nature per km and year.
     """
-    if layer == "trans":
-        return _trans_scores(network, cargo)
-    # A pipeline's cargo also counts if its category is the one that was asked for.
-    counted = np.array([cargo in (None, name, category_of(name, network.parameters)) for name in network.risk.cargoes])
-    yearly = network.map.yearly
-    if layer == "qra":
-        per_year = np.einsum("cpn,cpn->n", yearly.by_period[counted], network.everyone.fatalities[counted])
-    elif network.has_nature:
-        per_year = np.einsum("cn,cen->n", yearly.flows[counted], network.map.harm.by_effect[counted])
-    else:
-        per_year = np.zeros(len(network.segments))
-    return _round_down(network.per_km(per_year))
-
-
-def _trans_scores(network: NetworkData, cargo: str | None) -> Array:
-    """Return each segment's TRANS score, rounded down to tens. A score from 1 to 9 becomes 1."""
-    grader = network.grader
-    by_category = grader.products(network.map.trans, slice(None), network.map.trans.volume_class)
-    category = cargo
-    if cargo:
-        category = category_of(cargo, network.parameters)
-    counted = [category in (None, name) for name in grader.categories]
-    scores = by_category[counted].sum(axis=0)
-    return np.asarray(np.where(scores < 10, scores.clip(max=1), scores // 10 * 10), float)
+    values = ranked_values(network, layer, cargo)
+    if layer != "trans":
+        return _round_down(values)
+    # TRANS scores are rounded down to tens, and one from 1 to 9 becomes 1.
+    return np.asarray(np.where(values < 10, values.clip(max=1), values // 10 * 10), float)
 
 
 def _round_down(values: Array) -> Array:

@@ -2,40 +2,49 @@
 
 import numpy as np
 
-from routerisk.analysis.hotspots.profile import one_transport_by_group, scenario_shares
+from routerisk.analysis.hotspots.profile import one_transport_by_group, scenario_shares, yearly_by_group
+from routerisk.analysis.hotspots.values import counted_cargoes
 from routerisk.frequency.weather import PERIODS
+from routerisk.methods.pipelines import category_of
 from routerisk.risk.environmental import EFFECTS
 from routerisk.routing.nearby import places_near
 from routerisk.schemas.study import ByGroup
 from routerisk.storage.data import NetworkData, StudyData
 
 _VEHICLES = {"road": "lorries", "rail": "wagons", "waterway": "vessels"}
+_NAMELESS_NEAR_M = 1500  # A line with no name of its own takes its bearings from a street as far off as this.
+_LEAST_SHARE_TOLD = 0.005
 
 
 def place_name(study: StudyData, network: NetworkData, segment: int) -> str:
     """Return a segment's name with that of the nearest other street, since a long line can hold several hotspots."""
     links = network.links
     link = network.segments.link[segment]
-    own_names = set(links.labels[links.way_label[links.way[link]]]) - {""}
+    own_name, numbers = links.labels[links.way_label[links.way[link]]]
+    own_names = {own_name, numbers} - {""}
+    name = links.name(link)
+    if name.isdecimal():
+        name = f"{network.mode.capitalize()} {name}"
     streets = study.networks.get("road", network)
     label_is_other = np.array([any(names) and own_names.isdisjoint(names) for names in streets.links.labels])
     segment_is_other = label_is_other[streets.links.way_label[streets.links.way[streets.segments.link]]]
     offset_xy = streets.segments.middle_xy - network.segments.middle_xy[segment]
     distance_m = np.where(segment_is_other, np.hypot(*offset_xy.T), np.inf)
-    if distance_m.min() < study.parameters.routing.hotspots.apart_m:
-        return f"{links.name(link)}, near {streets.links.name(streets.segments.link[distance_m.argmin()])}"
-    return links.name(link)
+    within_m = study.parameters.routing.hotspots.apart_m if own_name else _NAMELESS_NEAR_M
+    if distance_m.min() < within_m:
+        return f"{name}, near {streets.links.name(streets.segments.link[distance_m.argmin()])}"
+    return name
 
 
-def yearly_risk_cause(network: NetworkData, segment: int) -> str:
-    """Return a sentence on the scenario that causes most of a segment's yearly fatalities."""
-    worst = scenario_shares(network, segment)[0]
+def yearly_risk_cause(network: NetworkData, segment: int, only: str | None) -> str:
+    """Return a sentence on the scenario that causes most of a segment's yearly fatalities, or of `only` one cargo's."""
+    worst = scenario_shares(network, segment, only)[0]
     cargo = network.risk.cargoes.index(worst.cargo)
     scenario = "BLEVE" if worst.scenario == "bleve" else worst.scenario.replace("-", " ").capitalize()
     return (
         f"{scenario} ({worst.cargo}) makes {worst.share:.0%} of the risk: {_traffic(network, cargo, segment)}, with "
         f"{_people_in_reach(network, cargo, segment)}."
-        f"{_road_users(network, segment, network.fatalities_by_group(segment))}"
+        f"{_road_users(network, segment, yearly_by_group(network, segment, only))}"
     )
 
 
@@ -53,15 +62,18 @@ def _road_users(network: NetworkData, segment: int, fatalities: ByGroup) -> str:
     if not fatalities.road_users:
         return ""
     share = fatalities.road_users / (fatalities.neighbours + fatalities.road_users)
+    if share < _LEAST_SHARE_TOLD:
+        return ""
     segments = network.segments
     vehicles = _rounded(segments.vehicles_per_day[segment] / segments.flow_share[segment])
     origin = "by your count" if segments.traffic_is_given[segment] else "assumed"
     return f" People in other vehicles bear {share:.0%} of it ({vehicles} vehicles a day, {origin})."
 
 
-def harm_cause(network: NetworkData, segment: int) -> str:
-    """Return sentences on the cargo and the effect that cause most of a segment's yearly harm to nature."""
-    harm = network.map.harm.by_effect[..., segment] * network.map.yearly.flows[:, segment, None]
+def harm_cause(network: NetworkData, segment: int, only: str | None) -> str:
+    """Return sentences on what causes most of a segment's yearly harm to nature, or of `only` one cargo's."""
+    flows = network.map.yearly.flows[:, segment] * counted_cargoes(network, only)
+    harm = network.map.harm.by_effect[..., segment] * flows[:, None]
     cargo, effect = divmod(int(harm.argmax()), len(EFFECTS))
     per_release = harm[cargo].sum() / network.releases_per_year[cargo, segment]
     return (
@@ -70,11 +82,13 @@ def harm_cause(network: NetworkData, segment: int) -> str:
     )
 
 
-def trans_cause(network: NetworkData, segment: int) -> str:
-    """Return a sentence on the category that adds most to a segment's TRANS score, and on why it has its grades."""
+def trans_cause(network: NetworkData, segment: int, only: str | None) -> str:
+    """Return a sentence on the TRANS grades of the category that scores most, or of that of `only` one cargo."""
     profile = network.trans_profile(segment)
     products = {name: grades.likelihood_grade * grades.consequence_grade for name, grades in profile.cargo.items()}
     category = max(products, key=products.__getitem__)
+    if only:
+        category = category_of(only, network.parameters)
     grades = profile.cargo[category]
     mapped = [criterion for criterion in profile.criteria.values() if criterion.origin == "map"]
     mapped.sort(key=lambda criterion: -criterion.score)
@@ -107,13 +121,15 @@ def _people_in_reach(network: NetworkData, cargo: int, segment: int) -> str:
 
 
 def _nearby_place(network: NetworkData, segment: int, reach_m: float) -> str:
-    """Return a clause, after a semicolon, on a vulnerable or crowded place within reach, if there is one."""
+    """Return a clause, after a semicolon, on the nearest vulnerable or crowded place within reach, if any."""
     places = places_near(network, np.array([segment]), reach_m)
     if not places:
         return ""
     place = places[0]
     kind = "crowd place" if place.kind == "crowd" else place.kind.replace("-", " ")
     subject = f"{place.name} ({kind})" if place.name else f"a {kind}"
+    if place.town and place.town != network.town_of(segment):
+        subject += f" in {place.town}"
     return f"; {subject} is {place.distance_m:.0f} m away"
 
 

@@ -6,16 +6,19 @@ from collections.abc import Callable
 import numpy as np
 import shapely
 
+from routerisk.analysis.hotspots.values import counted_cargoes
 from routerisk.compute.arrays import Array
 from routerisk.errors import NotFoundError
 from routerisk.frequency.rate_tables import road_type_names
 from routerisk.frequency.weather import PERIODS
+from routerisk.methods.trans.categories import stand_ins
 from routerisk.network.graph.class_reasons import class_reasons, explain_class
 from routerisk.network.graph.links import KINDS
 from routerisk.network.graph.segments import LAND_USES
 from routerisk.network.graph.widths import explain_width, width_origins
 from routerisk.notices import Notice
 from routerisk.notices.places import NO_FLOW_IN_REACH, SEGMENT_HAS_NO_FLOW, SEGMENT_REACHES_NO_PEOPLE
+from routerisk.notices.rankings import INDIVIDUAL_RISK_OF_ONE_MODE
 from routerisk.risk.acceptance import verdict_on
 from routerisk.risk.environmental import EFFECTS
 from routerisk.risk.individual import individual_risk_at
@@ -40,6 +43,7 @@ from routerisk.schemas.study import (
     Verdict,
 )
 from routerisk.storage.data import NetworkData, StudyData, assumptions_of
+from routerisk.wording import chance_a_year
 
 _UNIT_RISK_DISTANCES_M = (10, 25, 50, 100, 200, 500, 1000)
 
@@ -80,9 +84,13 @@ def inspect(study: StudyData, snapper: Callable[[Mode], Snapper], request: Inspe
 
     by_mode, by_cargo = _individual_risk(networks, xy)
     total = sum(by_mode.values())
-    criteria_sets = study.criteria_sets
+    left_out, _ = _individual_risk([network for network in study.networks.values() if network not in networks], xy)
+    of_all_modes = total + sum(left_out.values())
     notices = []
-    if not total:
+    if left_out:
+        in_words = chance_a_year(of_all_modes, figure=True)
+        notices.append(INDIVIDUAL_RISK_OF_ONE_MODE(mode=nearest.mode, total=in_words))
+    if not of_all_modes:
         notices.append(NO_FLOW_IN_REACH())
     for network in networks:
         notices += network.notes.flow_notices
@@ -92,12 +100,20 @@ def inspect(study: StudyData, snapper: Callable[[Mode], Snapper], request: Inspe
         individual_risk_per_year=total,
         individual_risk_by_mode=by_mode,
         individual_risk_by_cargo=by_cargo,
-        verdicts={name: verdict_on(total, criteria.individual.lines) for name, criteria in criteria_sets.items()},
+        verdicts=_individual_verdicts(study, total),
+        modes_left_out=list(left_out),
+        individual_risk_all_modes_per_year=of_all_modes,
+        verdicts_all_modes=_individual_verdicts(study, of_all_modes),
         distance_m=stop.distance_m,
         segment=profile,
         notices=notices + _segment_notices(nearest, profile),
         assumptions=assumptions_of(networks),
     )
+
+
+def _individual_verdicts(study: StudyData, risk_per_year: float) -> dict[str, Verdict]:
+    criteria_sets = study.criteria_sets
+    return {name: verdict_on(risk_per_year, criteria.individual.lines) for name, criteria in criteria_sets.items()}
 
 
 def _segment_at(network: NetworkData, stop: Stop) -> int:
@@ -122,11 +138,11 @@ def _individual_risk(networks: list[NetworkData], xy: Array) -> tuple[dict[Mode,
     return by_mode, by_cargo
 
 
-def scenario_shares(network: NetworkData, segment: int) -> list[ScenarioShare]:
-    """Return what each scenario adds to a segment's yearly fatalities, the largest first."""
+def scenario_shares(network: NetworkData, segment: int, only: str | None = None) -> list[ScenarioShare]:
+    """Return what each scenario adds to a segment's yearly fatalities, the largest first. `only` names a cargo."""
     risk = network.risk
     per_transport = network.everyone.fatalities[..., segment]
-    per_year = (network.map.yearly.by_period[..., segment] * per_transport).sum(axis=1)
+    per_year = (network.map.yearly.by_period[..., segment] * per_transport).sum(axis=1) * counted_cargoes(network, only)
     # Scenarios are stored for the usual hours, so each cargo counts as the flow that would kill as many at those.
     equivalent_flows = per_year / (per_transport @ risk.period_share).clip(min=1e-300)
     flow_of_scenario = [equivalent_flows[risk.cargoes.index(cargo)] for cargo, _ in risk.scenarios]
@@ -166,6 +182,7 @@ def _profile(network: NetworkData, segment: int) -> SegmentProfile:
         mode=network.mode,
         source_id=links.source_id(link),
         name=links.name(link),
+        town=network.town_of(segment) or None,
         length_m=segments.length_m[segment],
         kind=KINDS[links.kind[link]],
         rate_class=segments.rate_classes[segments.rate_class[segment]],
@@ -195,6 +212,7 @@ def _profile(network: NetworkData, segment: int) -> SegmentProfile:
         societal_risk=_societal_risk(network, segment),
         vulnerable_places=places_near(network, only_this, network.reach_m(segment)),
         trans=network.trans_profile(segment),
+        trans_stand_ins=stand_ins([network.risk.cargoes[cargo] for cargo in cargoes], network.parameters),
     )
 
 
@@ -219,6 +237,19 @@ def one_transport_by_group(network: NetworkData, cargo: int, segment: int) -> By
         neighbours=risk.fatalities[cargo, :, segment] @ risk.period_share,
         road_users=np.dot(by_period, risk.period_share),
     )
+
+
+def yearly_by_group(network: NetworkData, segment: int, cargo: str | None) -> ByGroup:
+    """Return a segment's expected fatalities a year, from one cargo or from all."""
+    if cargo is None:
+        return network.fatalities_by_group(segment)
+    counted = counted_cargoes(network, cargo)
+    flows = network.map.yearly.by_period[counted, :, segment]
+    road_users = 0.0
+    for index, by_period in zip(np.flatnonzero(counted).tolist(), flows, strict=True):
+        for period, flow in enumerate(by_period):
+            road_users += flow * network.everyone.road_user_fatalities(index, period, np.array([segment]))[0]
+    return ByGroup(neighbours=np.sum(flows * network.risk.fatalities[counted, :, segment]), road_users=road_users)
 
 
 def _cargo_risk(network: NetworkData, cargo: int, segment: int) -> CargoRisk:

@@ -4,6 +4,7 @@ import logging
 
 import numpy as np
 
+from routerisk.analysis.hotspots import values
 from routerisk.analysis.hotspots.causes import (
     harm_cause,
     place_name,
@@ -11,26 +12,41 @@ from routerisk.analysis.hotspots.causes import (
     transport_risk_cause,
     yearly_risk_cause,
 )
-from routerisk.analysis.hotspots.profile import one_transport_by_group, scenario_shares, societal_verdicts
-from routerisk.analysis.hotspots.robustness import risk_factors, share_still_listed
+from routerisk.analysis.hotspots.places import PlacePicker, WorstPlace
+from routerisk.analysis.hotspots.profile import (
+    one_transport_by_group,
+    scenario_shares,
+    societal_verdicts,
+    yearly_by_group,
+)
+from routerisk.analysis.hotspots.robustness import share_still_listed, transport_factors, yearly_factors
 from routerisk.analysis.uncertainty import UncertaintySampler
-from routerisk.compute.arrays import Array, offsets
+from routerisk.compute.arrays import Array
 from routerisk.errors import InputError
-from routerisk.frequency.flows import closed_to_through_traffic
-from routerisk.network.graph.rulebook import RuleBook
+from routerisk.methods.registry import method_notices
+from routerisk.methods.trans.categories import stand_in_notices
 from routerisk.notices import Notice
 from routerisk.notices.places import FEWER_HOTSPOTS
+from routerisk.notices.rankings import (
+    RANKED_CARGO_NOT_CARRIED,
+    RANKING_LEAVES_OUT_MODES,
+    RANKING_OF_DEFAULT_CARGO,
+    RANKING_OF_MODEL,
+)
 from routerisk.notices.road_users import ROAD_USERS_ONLY_BY_ROAD
 from routerisk.regulations.cargo import model_of
 from routerisk.routing.missing_data import no_nature_error, no_people_error
-from routerisk.routing.nearby import coverage_notices
-from routerisk.schemas.requests import HotspotsRequest
+from routerisk.routing.nearby import coverage_notices, places_near
+from routerisk.schemas.requests import HotspotsRequest, Ranking
 from routerisk.schemas.study import Hotspot, Hotspots
 from routerisk.storage.data import NetworkData, StudyData, assumptions_of
+from routerisk.wording import listed
 
 _LOG = logging.getLogger(__name__)
 _DEFAULT_CARGO = "flammable-gas"
 _MOST_CONTENDERS = 5000  # So many of the worst segments may reach the list as the values vary.
+_RIVALS_PER_PLACE = 3  # As the values vary, the stretches of a list this many times as long each stay one place.
+_MOST_VULNERABLE_PLACES = 3
 
 
 def hotspots(study: StudyData, request: HotspotsRequest) -> Hotspots:
@@ -40,41 +56,49 @@ def hotspots(study: StudyData, request: HotspotsRequest) -> Hotspots:
         InputError: The study lacks the people, the nature or the transports that the ranking needs.
     """
     ranking = _Ranking(study, request)
-    worst = ranking.worst_distinct(request.top)
-    notices = ranking.study_notices()
+    worst = ranking.worst_places(request.top)
+    notices = [*ranking.scope_notices(), *ranking.study_notices()]
     assumptions = [*assumptions_of(ranking.networks), *study.parameters.routing.hotspots.assumptions()]
-    places = []
-    for rank, position in enumerate(worst, 1):
-        network, segment = ranking.locate(position)
-        places.append(ranking.describe(network, segment, rank))
+    spots = []
+    for rank, place in enumerate(worst, 1):
+        network, segment = ranking.locate(place.position)
+        spots.append(ranking.describe(place, rank))
         notices += coverage_notices(
             network, np.array([segment]), ranking.reach_m(network, segment), f"Place {rank}", rank=rank
         )
-    if request.sure and places:
+    if request.sure and spots:
         sampler = UncertaintySampler(study.parameters, study.summary.flows_assumed)
         _LOG.info("Ranking the places again in %d draws.", sampler.draws)
-        for place, share in zip(places, ranking.share_still_listed(worst, sampler), strict=True):
-            place.holds = float(share)
+        for spot, share in zip(spots, ranking.share_still_listed(worst, sampler), strict=True):
+            spot.holds = float(share)
         assumptions += sampler.assumptions
-    if len(places) < request.top:
+    if len(spots) < request.top:
         exposed = "nature" if request.by == "environment" else "people"
-        notices.append(FEWER_HOTSPOTS(found=len(places), asked=request.top, exposed=exposed))
+        notices.append(FEWER_HOTSPOTS(found=len(spots), asked=request.top, exposed=exposed))
+    modes = [network.mode for network in ranking.networks]
     return Hotspots(
         by=request.by,
-        modes=[network.mode for network in ranking.networks],
-        hotspots=places,
+        cargo=ranking.cargo,
+        modes=modes,
+        modes_left_out=[mode for mode in study.networks if mode not in modes],
+        hotspots=spots,
         notices=notices,
         assumptions=assumptions,
     )
 
 
 class _Ranking:
-    """A ranking orders the segments of some networks. A *position* counts their segments laid end to end."""
+    """A ranking orders the segments of some networks. A *position* counts their segments laid end to end.
+
+    Attributes:
+        networks: The networks that are ranked.
+        cargo: The one cargo that is ranked, or None for all.
+    """
 
     def __init__(self, study: StudyData, request: HotspotsRequest) -> None:
         self._study = study
+        self._request = request
         self._by = request.by
-        self._apart_m = study.parameters.routing.hotspots.apart_m
         self.networks = study.chosen(request.mode)
         first = self.networks[0]
         if request.by in ("qra", "transport") and not first.has_people:
@@ -84,58 +108,79 @@ class _Ranking:
             )
         if request.by == "environment" and not first.has_nature:
             raise no_nature_error("by")
-        self._cargo: int | None = None
+        self.cargo: str | None = None
+        if request.cargo:
+            self.cargo = model_of(request.cargo, study.parameters)
+        self._yearly_cargo = self.cargo  # The yearly figures of a list per transport are those of all cargoes.
+        self._transported: int | None = None
         if request.by == "transport":
             if first.mode == "pipeline":
                 raise InputError("mode: a pipeline has no transports. Rank it by qra.")
             self.networks = [first]
-            self._cargo = first.risk.cargoes.index(model_of(request.cargo or _DEFAULT_CARGO, first.parameters))
+            self.cargo = self.cargo or _DEFAULT_CARGO
+            self._yearly_cargo = None
+            self._transported = first.risk.cargoes.index(self.cargo)
 
-        yearly_risk = np.concatenate([network.fatalities_per_km_year for network in self.networks])
-        self._values = np.concatenate([self._values_of(network) for network in self.networks])
-        self._xy = np.vstack([network.segments.middle_xy for network in self.networks])
-        self._first_position = offsets(np.array([len(network.segments) for network in self.networks]))
+        self._yearly_risk = self._by_position("qra", self._yearly_cargo)
+        self._harm = self._by_position("environment", self._yearly_cargo)
+        self._trans_scores = self._by_position("trans", self._yearly_cargo)
+        self._values = self._by_position(request.by, self.cargo)
+        self._picker = PlacePicker(self.networks, self._values, study.parameters.routing.hotspots)
+        self.locate = self._picker.locate
         # The yearly risk breaks ties, and a segment whose value is zero does not rank. Segments with the same traffic
         # and no neighbours differ only by rounding, which must not decide their order.
-        keys = -np.array([yearly_risk, self._values], np.float32)
+        keys = -np.array([self._yearly_risk, self._values], np.float32)
         self._worst_first = np.lexsort(keys)[: np.count_nonzero(keys[1])]
+
+    def _by_position(self, by: Ranking, cargo: str | None) -> Array:
+        return np.concatenate([values.ranked_values(network, by, cargo) for network in self.networks])
 
     def reach_m(self, network: NetworkData, segment: int) -> float:
         """Return how far from a segment people count, for its own cargoes and for the one that is ranked."""
-        if self._cargo is None:
+        if self._transported is None:
             return network.reach_m(segment)
-        return max(network.reach_m(segment), network.risk.reach_m[self._cargo])
+        return max(network.reach_m(segment), network.risk.reach_m[self._transported])
 
-    def _values_of(self, network: NetworkData) -> Array:
-        """Return the value by which each of a network's segments is ranked."""
-        if self._cargo is not None:
-            return _fatalities_per_transport_km(network, self._cargo, slice(None)) * _may_carry(network, self._cargo)
+    def worst_places(self, count: int) -> list[WorstPlace]:
+        """Return up to `count` distinct places, the worst first."""
+        return self._picker.pick(self._worst_first, count)
+
+    def scope_notices(self) -> list[Notice]:
+        """Return the notices on the modes and the cargoes that the list leaves out, or takes for others."""
+        request = self._request
+        parameters = self._study.parameters
+        if self.cargo is None:
+            return []
+        notices = []
+        if self._by == "transport":
+            (network,) = self.networks
+            others = [mode for mode in self._study.networks if mode != network.mode]
+            if others and not request.mode:
+                notices.append(RANKING_LEAVES_OUT_MODES(mode=network.mode, others=listed(others)))
+            if not request.cargo:
+                notices.append(RANKING_OF_DEFAULT_CARGO(cargo=self.cargo))
+        else:
+            without = [network.mode for network in self.networks if not self._carries_cargo(network)]
+            if without:
+                notices.append(RANKED_CARGO_NOT_CARRIED(cargo=self.cargo, modes=" or ".join(without)))
+        if request.cargo and request.cargo.casefold() != self.cargo.casefold():
+            notices.append(RANKING_OF_MODEL(given=request.cargo, cargo=self.cargo))
         if self._by == "trans":
-            return network.trans_scores
-        if self._by == "environment":
-            return network.harm_per_km_year
-        return network.fatalities_per_km_year
+            return notices + stand_in_notices([self.cargo], parameters)
+        for network in self.networks:
+            if self.cargo in network.risk.cargoes:
+                notices += method_notices(network.method_name, parameters, self.cargo, network.mode)
+        return notices
 
-    def worst_distinct(self, count: int) -> list[int]:
-        """Return the positions of up to `count` places, each the worst that is far enough from all those before it."""
-        worst: list[int] = []
-        left = self._worst_first
-        while len(left) and len(worst) < count:
-            worst.append(int(left[0]))
-            left = left[1:]
-            distance_m = np.hypot(*(self._xy[left] - self._xy[worst[-1]]).T)
-            left = left[distance_m >= self._apart_m]
-        return worst
-
-    def locate(self, position: int) -> tuple[NetworkData, int]:
-        """Return the network at a position, and the index of the segment there."""
-        index = int(np.searchsorted(self._first_position, position, "right")) - 1
-        return self.networks[index], int(position - self._first_position[index])
+    def _carries_cargo(self, network: NetworkData) -> bool:
+        if self._by == "trans":
+            return bool(values.trans_scores(network, self.cargo).any())
+        return values.is_carried(network, self.cargo)
 
     def study_notices(self) -> list[Notice]:
         """Return the notices of the build that bear on this ranking."""
         notices = []
-        if self._cargo is None:
+        if self._by != "transport":
             notices += [notice for network in self.networks for notice in network.notes.flow_notices]
         notices += [notice for network in self.networks for notice in network.notes.people_notices]
         if self._by in ("qra", "transport"):
@@ -146,72 +191,71 @@ class _Ranking:
             notices += [notice for network in self.networks for notice in network.notes.nature_notices]
         return notices
 
-    def describe(self, network: NetworkData, segment: int, rank: int) -> Hotspot:
-        """Return the hotspot at a segment."""
+    def describe(self, place: WorstPlace, rank: int) -> Hotspot:
+        """Return the hotspot at a place."""
+        network, segment = self.locate(place.position)
         lon, lat = network.map.projection.to_degrees(network.segments.middle_xy[[segment]])[0].tolist()
         per_transport_km = None
         length_km = network.segments.length_m[segment] / 1000
-        by_group = network.fatalities_by_group(segment).times(1 / length_km / network.segments.flow_share[segment])
-        if self._cargo is not None:
-            per_transport_km = float(_fatalities_per_transport_km(network, self._cargo, segment))
-            by_group = one_transport_by_group(network, self._cargo, segment).times(1 / length_km)
+        line_km = length_km * network.segments.flow_share[segment]
+        by_group = yearly_by_group(network, segment, self._yearly_cargo).times(1 / line_km)
+        if self._transported is not None:
+            per_transport_km = float(values.fatalities_per_transport_km(network, self._transported, segment))
+            by_group = one_transport_by_group(network, self._transported, segment).times(1 / length_km)
+        nearby = places_near(network, np.array([segment]), self.reach_m(network, segment))
         return Hotspot(
             rank=rank,
             mode=network.mode,
             name=place_name(self._study, network, segment),
+            town=network.town_of(segment) or None,
             lat=lat,
             lon=lon,
             segment_id=network.first_id + segment,
-            expected_fatalities_per_km_year=network.fatalities_per_km_year[segment],
+            stretch_m=place.stretch_m,
+            expected_fatalities_per_km_year=self._yearly_risk[place.position],
             expected_fatalities_per_transport_km=per_transport_km,
             expected_fatalities_by_group=by_group,
-            expected_harm_m2_per_km_year=network.harm_per_km_year[segment] if network.has_nature else None,
-            trans_score=network.trans_scores[segment],
+            expected_harm_m2_per_km_year=self._harm[place.position] if network.has_nature else None,
+            trans_score=self._trans_scores[place.position],
             cause=self._cause(network, segment),
             cargo=self._cargo_of_cause(network, segment),
+            vulnerable_places=nearby[:_MOST_VULNERABLE_PLACES],
             verdicts=societal_verdicts(network, segment),
         )
 
     def _cargo_of_cause(self, network: NetworkData, segment: int) -> str | None:
-        if self._cargo is not None:
-            return network.risk.cargoes[self._cargo]
+        if self._by == "transport":
+            return self.cargo
         if self._by == "qra":
-            return scenario_shares(network, segment)[0].cargo
+            return scenario_shares(network, segment, self.cargo)[0].cargo
         return None
 
     def _cause(self, network: NetworkData, segment: int) -> str:
-        if self._cargo is not None:
-            return transport_risk_cause(network, self._cargo, segment)
+        if self._transported is not None:
+            return transport_risk_cause(network, self._transported, segment)
         if self._by == "trans":
-            return trans_cause(network, segment)
+            return trans_cause(network, segment, self.cargo)
         if self._by == "environment":
-            return harm_cause(network, segment)
-        return yearly_risk_cause(network, segment)
+            return harm_cause(network, segment, self.cargo)
+        return yearly_risk_cause(network, segment, self.cargo)
 
-    def share_still_listed(self, positions: list[int], sampler: UncertaintySampler) -> Array:
-        """Return, for the place at each position, the share of draws in which it stays on a list of this length."""
+    def share_still_listed(self, places: list[WorstPlace], sampler: UncertaintySampler) -> Array:
+        """Return, for each place, the share of draws in which it stays on a list of this length."""
+        first_position = self._picker.first_position
         contenders = np.sort(self._worst_first[:_MOST_CONTENDERS])
-        by_network = np.split(contenders, np.searchsorted(contenders, self._first_position[1:-1]))
+        contenders = np.union1d(contenders, [place.position for place in places])
+        by_network = np.split(contenders, np.searchsorted(contenders, first_position[1:-1]))
         factors = []
         for index, network in enumerate(self.networks):
-            segments = by_network[index] - self._first_position[index]
-            factors.append(risk_factors(network, segments, self._cargo, sampler))
-        values = np.hstack(factors) * self._values[contenders]
-        return share_still_listed(values, self._xy[contenders], self._xy[positions], self._apart_m)
+            segments = by_network[index] - first_position[index]
+            if self._transported is None:
+                factors.append(yearly_factors(network, segments, values.counted_cargoes(network, self.cargo), sampler))
+            else:
+                factors.append(transport_factors(network, segments, self._transported, sampler))
+        drawn = np.hstack(factors) * self._values[contenders]
 
-
-def _fatalities_per_transport_km(network: NetworkData, cargo: int, segments: int | slice) -> Array:
-    """Return the expected fatalities of one transport of a cargo over a kilometre that is like each segment."""
-    per_segment = network.risk.period_share @ network.everyone.fatalities[cargo, :, segments]
-    return np.asarray(per_segment * 1000 / network.segments.length_m[segments])
-
-
-def _may_carry(network: NetworkData, cargo: int) -> Array:
-    """Return, by segment, whether it carries a cargo or is on a main line that is open to it."""
-    links = network.links
-    parameters = network.parameters
-    rulebook = RuleBook(links, network.turns, parameters)
-    is_closed = closed_to_through_traffic(links, rulebook, [network.risk.cargoes[cargo]], parameters)[0]
-    is_main = links.is_kind(*parameters.routing.recommended.main_roads) | (links.mode == "waterway")
-    has_flow = network.map.yearly.flows[cargo] > 0
-    return np.asarray((is_main & ~is_closed)[network.segments.link] | has_flow)
+        xy = self._picker.xy.copy()
+        for rival in self.worst_places(_RIVALS_PER_PLACE * len(places)):
+            xy[rival.covered] = xy[rival.position]
+        listed_xy = xy[[place.position for place in places]]
+        return share_still_listed(drawn, xy[contenders], listed_xy, self._study.parameters.routing.hotspots.apart_m)

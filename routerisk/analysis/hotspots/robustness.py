@@ -7,21 +7,22 @@ from routerisk.compute.arrays import Array
 from routerisk.storage.data import NetworkData
 
 
-def risk_factors(network: NetworkData, chosen: Array, cargo: int | None, sampler: UncertaintySampler) -> Array:
-    """Return the factor on the risk of some segments in each draw, as [draw, chosen segment].
+def transport_factors(network: NetworkData, chosen: Array, cargo: int, sampler: UncertaintySampler) -> Array:
+    """Return the factor on the risk of one transport of a cargo in each draw, as [draw, chosen segment]."""
+    factors = sampler.risks(network, chosen)
+    ratios = release_ratios(network)[..., chosen]
+    by_period = network.everyone.fatalities[cargo][:, chosen] * np.array(network.risk.period_share)[:, None]
+    factor = _weighted_over_periods(factors, by_period / by_period.sum(axis=0))
+    return np.asarray(factor * ratios[sampler.tables(len(ratios)), cargo])
 
-    The risk is that of one transport of `cargo`, or the yearly risk of all the flows if `cargo` is None.
-    """
-    per_transport = network.everyone.fatalities[..., chosen]
+
+def yearly_factors(network: NetworkData, chosen: Array, is_counted: Array, sampler: UncertaintySampler) -> Array:
+    """Return the factor on the yearly risk of the counted cargoes in each draw, as [draw, chosen segment]."""
     factors = sampler.risks(network, chosen)
     ratios = release_ratios(network)[..., chosen]
     table_of_draw = sampler.tables(len(ratios))
-    if cargo is not None:
-        by_period = per_transport[cargo] * np.array(network.risk.period_share)[:, None]
-        factor = _weighted_over_periods(factors, by_period / by_period.sum(axis=0))
-        return np.asarray(factor * ratios[table_of_draw, cargo])
-
-    per_year = per_transport * network.map.yearly.by_period[..., chosen]
+    per_year = network.everyone.fatalities[..., chosen] * network.map.yearly.by_period[..., chosen]
+    per_year[~is_counted] = 0
     shares = (per_year / per_year.sum(axis=(0, 1))).astype(np.float32)
     first_flow_key = road_keys(network, chosen) * len(shares)  # Each cargo on each road has a flow of its own.
     by_cargo = []

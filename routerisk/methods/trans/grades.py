@@ -120,6 +120,9 @@ class Grader:
         self.criteria = dict(tables.criteria)
         self.volume_limits = dict(tables.volume)
         self.categories = list(self.volume_limits)
+        self._no_flow_up_to = trans.no_flow.up_to
+        if mode == "pipeline":  # A pipeline has no transports to count, and is always in use.
+            self._no_flow_up_to = 0
         self._weights = np.array([criterion.weight for criterion in self.criteria.values()])
         self._relevance = np.array([trans.relevance.criterion[letter] for letter in CLASSES])
         # NO_TRANSPORTS picks the last factor, which is 0.
@@ -137,11 +140,15 @@ class Grader:
         highest = self.criteria_score(np.array([CLASSES.index(offered[-1]) for offered in letters]))
         return np.geomspace(lowest, highest * self._volume_factor.max(), GRADES + 1)[1:-1]
 
+    def is_flow(self, transports_per_year: Array | float) -> Array:
+        """Return whether each flow counts. One that rounds to nothing does not."""
+        return np.asarray(np.round(transports_per_year, 6) > self._no_flow_up_to)
+
     def volume_class(self, transports_per_year: Array) -> Array:
         """Return the classes of volumes with the axes [category, segment]. A class's upper limit belongs to it."""
         by_category = zip(self.volume_limits.values(), transports_per_year, strict=True)
         classes = [np.searchsorted(limits, volumes) for limits, volumes in by_category]
-        return np.where(transports_per_year > 0, classes, NO_TRANSPORTS).astype(np.int8)
+        return np.where(self.is_flow(transports_per_year), classes, NO_TRANSPORTS).astype(np.int8)
 
     def criteria_score(self, classes: Array) -> Array:
         """Return the weighted sum over the criteria, which are the first axis of `classes`."""
