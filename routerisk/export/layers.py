@@ -15,6 +15,8 @@ from routerisk.export.metadata import WGS_84, Frame
 from routerisk.export.segments import segment_columns
 from routerisk.export.zones import with_classes, zone_layer
 from routerisk.exposure.people import COUNTS
+from routerisk.notices import Notice
+from routerisk.notices.rankings import CONTOURS_OF_ONE_MODE
 from routerisk.schemas.requests import HotspotsRequest, Mode
 from routerisk.schemas.study import Hotspot
 from routerisk.storage.data import NetworkData, StudyData
@@ -62,6 +64,16 @@ def layer(study: StudyData, name: str, mode: Mode | None = None) -> Frame:
         xy = study.map.projection.to_metres(shapely.get_coordinates(shapely.centroid(frame.geometry.to_numpy())))
         _add_towns(frame, study, xy)
     return frame
+
+
+def contour_notices(study: StudyData, mode: Mode | None) -> list[Notice]:
+    """Return the notice that the contours count one mode alone, if the study has others."""
+    if mode is None or len(study.networks) == 1:
+        return []
+    own = study.summary.modes[study.network(mode).mode]
+    area_km2 = max((contour.area_km2 for contour in own.contours), default=0)
+    total_km2 = max((contour.area_km2 for contour in study.summary.contours), default=0)
+    return [CONTOURS_OF_ONE_MODE(mode=mode, area_km2=area_km2, total_km2=total_km2)]
 
 
 def _add_towns(table: Frame, study: StudyData, xy: Array) -> None:

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pyogrio.errors import DataLayerError, DataSourceError
@@ -96,6 +96,8 @@ def export_study(study: StudyData, router_of: Callable[[Mode], Router], path: Pa
     _check_target(study, path)
     crs = coordinate_system(request.crs or WGS_84, "crs")
     metadata = ExportMetadata.of(study, _name_of_crs(study, file_format, request, crs))
+    if isinstance(file_format, _LayerFormat) and "contours" in _layer_names(study, file_format, request):
+        metadata = replace(metadata, notices=[*metadata.notices, *layers.contour_notices(study, request.mode)])
     _LOG.info("Exporting the study to %s", path)
     try:
         with replacing(path, file_format.stale_endings) as draft:
@@ -155,14 +157,17 @@ def _name_of_crs(study: StudyData, file_format: _Format, request: ExportRequest,
     return f"{code} {crs.name}".strip()
 
 
+def _layer_names(study: StudyData, file_format: _LayerFormat, request: ExportRequest) -> list[str]:
+    """Return the name of the layer that was asked for, or else those of the format's default layers."""
+    if request.layer:
+        return [request.layer]
+    present = layers.layer_names(study)
+    return [name for name in file_format.default_layers or present if name in present]
+
+
 def _layers_to_write(study: StudyData, file_format: _LayerFormat, request: ExportRequest, crs: CRS) -> dict[str, Frame]:
     """Return the layer that was asked for, or else the format's default layers, in the coordinate system asked for."""
-    present = layers.layer_names(study)
-    if request.layer:
-        names = [request.layer]
-    else:
-        names = [name for name in file_format.default_layers or present if name in present]
-    frames = {name: layers.layer(study, name, request.mode) for name in names}
+    frames = {name: layers.layer(study, name, request.mode) for name in _layer_names(study, file_format, request)}
     if not request.crs:
         return frames
     frames = {name: frame.to_crs(crs) for name, frame in frames.items()}

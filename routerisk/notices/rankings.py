@@ -6,6 +6,7 @@ from routerisk.notices.notice import NoticeType
 RANKING_LEAVES_OUT_MODES = NoticeType(
     code="ranking_leaves_out_modes",
     level="caution",
+    bears_on="answer",
     problem=(
         "This list is by {mode} alone, and leaves out {others}: a lorry, a wagon and a vessel hold very different "
         "loads, and a pipeline has no transports."
@@ -19,17 +20,20 @@ RANKING_LEAVES_OUT_MODES = NoticeType(
 RANKING_OF_DEFAULT_CARGO = NoticeType(
     code="ranking_of_default_cargo",
     level="info",
+    bears_on="answer",
     problem="This list is for {cargo} alone, as no cargo was named. Another cargo may have other worst places.",
     cure=Cure(plain="Choose a cargo.", command_line="Give --cargo.", python="Give cargo=."),
 )
 RANKING_OF_MODEL = NoticeType(
     code="ranking_of_model",
     level="info",
+    bears_on="answer",
     problem='"{given}" is ranked as {cargo}, together with all other goods of that kind.',
 )
 RANKED_CARGO_NOT_CARRIED = NoticeType(
     code="ranked_cargo_not_carried",
     level="caution",
+    bears_on="answer",
     problem="This study has no flow of {cargo} by {modes}, so no place there can rank.",
     cure=Cure(
         plain="A ranking per transport needs no flow.",
@@ -40,6 +44,7 @@ RANKED_CARGO_NOT_CARRIED = NoticeType(
 TRANS_CATEGORY_STANDS_IN = NoticeType(
     code="trans_category_stands_in",
     level="caution",
+    bears_on="answer",
     problem=(
         "TRANS has no category for {cargo}. These are the TRANS scores of {category}, which count the people within "
         "the reach of {category}, and not of {cargo}."
@@ -48,11 +53,13 @@ TRANS_CATEGORY_STANDS_IN = NoticeType(
 INDIVIDUAL_RISK_OF_ONE_MODE = NoticeType(
     code="individual_risk_of_one_mode",
     level="caution",
+    bears_on="answer",
     problem="This individual risk counts {mode} alone. From all modes together it is {total}.",
 )
 CONTOURS_OF_ONE_MODE = NoticeType(
     code="contours_of_one_mode",
     level="caution",
+    bears_on="answer",
     problem=(
         "The contours of individual risk count {mode} alone. The widest covers {area_km2:.2f} km², and "
         "{total_km2:.2f} km² from all modes together."

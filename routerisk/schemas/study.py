@@ -448,6 +448,7 @@ class Hotspots(JudgedAnswer):
     cargo: str | None = Field(
         None, description="The list is for this cargo alone, and so are its yearly figures unless it is by transport."
     )
+    trans_stand_ins: dict[str, str] = Field(default_factory=dict, description=TRANS_STAND_INS)
     modes: list[Mode]
     modes_left_out: list[Mode] = Field(default_factory=list, description="The study has these modes too.")
     hotspots: list[Hotspot]

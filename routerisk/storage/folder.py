@@ -33,6 +33,7 @@ from routerisk.storage.manifest import (
     write_manifest,
 )
 from routerisk.storage.migrations.format_1 import read_format_1
+from routerisk.storage.small_flows import without_small_flows
 from routerisk.storage.staging import StagingDirectory
 from routerisk.storage.stored import StoredStudy
 from routerisk.storage.stored_notices import decode_notices, encode_notices
@@ -213,6 +214,8 @@ def _assemble(stored: StoredStudy, layers: dict[str, Array], has_geometry: bool)
         networks[mode] = NetworkData(
             parameters, summary.method, first_id, has_people, on_map=on_map, town_finder=town_finder, **tables
         )
+        if "no_flow" not in stored.criteria.get("trans", {}):
+            networks[mode] = without_small_flows(networks[mode])
         first_id += results.segments
     if not has_geometry:
         return StudyData(summary, parameters, networks, grids, layers)

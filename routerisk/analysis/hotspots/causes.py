@@ -1,4 +1,4 @@
-"""This module names a hotspot, and says in a sentence what drives it under each ranking."""
+"""This module says in a sentence what drives a hotspot under each ranking."""
 
 import numpy as np
 
@@ -12,28 +12,7 @@ from routerisk.schemas.study import ByGroup
 from routerisk.storage.data import NetworkData, StudyData
 
 _VEHICLES = {"road": "lorries", "rail": "wagons", "waterway": "vessels"}
-_NAMELESS_NEAR_M = 1500  # A line with no name of its own takes its bearings from a street as far off as this.
 _LEAST_SHARE_TOLD = 0.005
-
-
-def place_name(study: StudyData, network: NetworkData, segment: int) -> str:
-    """Return a segment's name with that of the nearest other street, since a long line can hold several hotspots."""
-    links = network.links
-    link = network.segments.link[segment]
-    own_name, numbers = links.labels[links.way_label[links.way[link]]]
-    own_names = {own_name, numbers} - {""}
-    name = links.name(link)
-    if name.isdecimal():
-        name = f"{network.mode.capitalize()} {name}"
-    streets = study.networks.get("road", network)
-    label_is_other = np.array([any(names) and own_names.isdisjoint(names) for names in streets.links.labels])
-    segment_is_other = label_is_other[streets.links.way_label[streets.links.way[streets.segments.link]]]
-    offset_xy = streets.segments.middle_xy - network.segments.middle_xy[segment]
-    distance_m = np.where(segment_is_other, np.hypot(*offset_xy.T), np.inf)
-    within_m = study.parameters.routing.hotspots.apart_m if own_name else _NAMELESS_NEAR_M
-    if distance_m.min() < within_m:
-        return f"{name}, near {streets.links.name(streets.segments.link[distance_m.argmin()])}"
-    return name
 
 
 def yearly_risk_cause(network: NetworkData, segment: int, only: str | None) -> str:

@@ -7,11 +7,11 @@ import numpy as np
 from routerisk.analysis.hotspots import values
 from routerisk.analysis.hotspots.causes import (
     harm_cause,
-    place_name,
     trans_cause,
     transport_risk_cause,
     yearly_risk_cause,
 )
+from routerisk.analysis.hotspots.names import place_name
 from routerisk.analysis.hotspots.places import PlacePicker, WorstPlace
 from routerisk.analysis.hotspots.profile import (
     one_transport_by_group,
@@ -24,7 +24,7 @@ from routerisk.analysis.uncertainty import UncertaintySampler
 from routerisk.compute.arrays import Array
 from routerisk.errors import InputError
 from routerisk.methods.registry import method_notices
-from routerisk.methods.trans.categories import stand_in_notices
+from routerisk.methods.trans.categories import stand_in_notices, stand_ins
 from routerisk.notices import Notice
 from routerisk.notices.places import FEWER_HOTSPOTS
 from routerisk.notices.rankings import (
@@ -59,10 +59,10 @@ def hotspots(study: StudyData, request: HotspotsRequest) -> Hotspots:
     worst = ranking.worst_places(request.top)
     notices = [*ranking.scope_notices(), *ranking.study_notices()]
     assumptions = [*assumptions_of(ranking.networks), *study.parameters.routing.hotspots.assumptions()]
-    spots = []
+    spots: list[Hotspot] = []
     for rank, place in enumerate(worst, 1):
         network, segment = ranking.locate(place.position)
-        spots.append(ranking.describe(place, rank))
+        spots.append(ranking.describe(place, rank, {spot.name for spot in spots}))
         notices += coverage_notices(
             network, np.array([segment]), ranking.reach_m(network, segment), f"Place {rank}", rank=rank
         )
@@ -79,6 +79,7 @@ def hotspots(study: StudyData, request: HotspotsRequest) -> Hotspots:
     return Hotspots(
         by=request.by,
         cargo=ranking.cargo,
+        trans_stand_ins=stand_ins([ranking.cargo or ""], study.parameters),
         modes=modes,
         modes_left_out=[mode for mode in study.networks if mode not in modes],
         hotspots=spots,
@@ -191,8 +192,8 @@ class _Ranking:
             notices += [notice for network in self.networks for notice in network.notes.nature_notices]
         return notices
 
-    def describe(self, place: WorstPlace, rank: int) -> Hotspot:
-        """Return the hotspot at a place."""
+    def describe(self, place: WorstPlace, rank: int, taken_names: set[str]) -> Hotspot:
+        """Return the hotspot at a place, with a name that is not yet taken if it can have one."""
         network, segment = self.locate(place.position)
         lon, lat = network.map.projection.to_degrees(network.segments.middle_xy[[segment]])[0].tolist()
         per_transport_km = None
@@ -206,7 +207,7 @@ class _Ranking:
         return Hotspot(
             rank=rank,
             mode=network.mode,
-            name=place_name(self._study, network, segment),
+            name=place_name(self._study, network, segment, taken_names),
             town=network.town_of(segment) or None,
             lat=lat,
             lon=lon,

@@ -11,6 +11,7 @@ from routerisk.compute.arrays import Array
 from routerisk.errors import InputError, NoRouteError, OffNetworkError, error_text
 from routerisk.frequency.rate_tables import RBM2
 from routerisk.methods.registry import METHODS
+from routerisk.methods.trans.categories import stand_in_notices
 from routerisk.methods.trans.grades import Runs
 from routerisk.network.graph.links import NOUNS
 from routerisk.notices import Notice
@@ -68,6 +69,7 @@ def compare_modes(study: StudyData, planner: Callable[[Mode], RoutePlanner], req
         if mode == "rail":
             notices += _calibration_notices(study, load)
         assumptions += [assumption for answer in answers for assumption in answer.assumptions]
+    notices += stand_in_notices(load.models, study.parameters)
     counts_road_users = study.network("road").counts_road_users
     if counts_road_users and len(_available(options)) > 1:
         notices.append(ROAD_USERS_ONLY_BY_ROAD())

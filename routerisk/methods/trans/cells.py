@@ -10,8 +10,7 @@ from routerisk.errors import InputError
 from routerisk.io.sheets import Cell
 from routerisk.io.spelling import folded
 from routerisk.io.table import Table
-from routerisk.methods.trans.grades import CLASSES, NO_TRANSPORTS, class_meanings, class_of, nominal_inches
-from routerisk.parameters.base import Numbers
+from routerisk.methods.trans.grades import CLASSES, NO_TRANSPORTS, Grader, class_meanings, class_of, nominal_inches
 from routerisk.parameters.trans import TransCriterion
 
 _LENGTHS_M = {
@@ -93,7 +92,7 @@ class Cells:
             return int(class_of(criterion, nominal_inches(value)))
         return int(class_of(criterion, value))
 
-    def volume(self, row: int, key: str, limits: Numbers) -> int:
+    def volume(self, row: int, key: str, grader: Grader, category: str) -> int:
         """Return the volume class in a cell that holds a letter or an amount, or NO_TRANSPORTS."""
         text = folded(self._texts[key][row])
         if text.upper() in _LETTERS:
@@ -104,9 +103,9 @@ class Cells:
             raise self._table.error(row, f'"{text}" is no volume. Give A to D, the amount a year, or none.', key)
         self.counted_volumes = True
         amount = self.number(row, key)
-        if not amount:
+        if not grader.is_flow(amount):
             return NO_TRANSPORTS
-        return int(np.searchsorted(limits, amount))
+        return int(np.searchsorted(grader.volume_limits[category], amount))
 
     def yes_or_no(self, row: int, key: str) -> bool:
         """Return whether a cell says yes, and refuse one that says neither yes nor no."""

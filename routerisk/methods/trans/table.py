@@ -64,6 +64,8 @@ def grade_table(table: Table, mode: Mode, parameters: Parameters) -> GradedSegme
     assumptions = [*reader.readings, *tables.likelihood.assumptions()]
     if reader.counted_volumes:
         assumptions += tables.volume.assumptions()
+        if mode != "pipeline":
+            assumptions += parameters.trans.no_flow.assumptions()
     return GradedSegments(
         mode=mode,
         segments=segments,
@@ -168,7 +170,7 @@ def _read_inputs(reader: cells.Cells, row_count: int, grader: Grader, categories
     for category in categories:
         index = grader.categories.index(category)
         keys = _keys(category)
-        volume_class[index] = [reader.volume(row, keys.volume, grader.volume_limits[category]) for row in rows]
+        volume_class[index] = [reader.volume(row, keys.volume, grader, category) for row in rows]
         may_be_blank = volume_class[index] == NO_TRANSPORTS
         people_per_km[index] = [reader.number(row, keys.people_per_km, blank=may_be_blank[row]) for row in rows]
     vulnerable = [reader.yes_or_no(row, "vulnerable") for row in rows]

@@ -57,7 +57,7 @@ def draw_routes(answer: Routes, folder: Path) -> list[Path]:
     trip = " to ".join(stop.name for stop in answer.stops)
     paths = []
     for name, route in by_name.items():
-        title = f"{trip}\n{name.capitalize()}: TRANS route score {route.trans_score:.1f}"
+        title = f"{trip}\n{name.capitalize()}: mean TRANS score {route.trans_score:.1f}"
         paths += _save_diagram(route.trans_diagram, title, folder, f"trans-{name}")
     return paths
 

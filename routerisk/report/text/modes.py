@@ -41,7 +41,7 @@ def _yearly_rows(options: list[ModeOption]) -> list[Row]:
     return [
         *rows,
         row("Harm to nature, weighted m²", [option.expected_harm_m2_per_year for option in options]),
-        row("TRANS score", [option.trans_score for option in options]),
+        row("TRANS score, mean", [option.trans_score for option in options]),
         row("TRANS score × km", [option.trans_score_km for option in options]),
         ["Accident rates", *("some assumed" if option.assumed_rates else "sourced" for option in options)],
     ]

@@ -2,7 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
+from routerisk.exposure.town_finder import with_town
+from routerisk.methods.trans.categories import stand_in_sentences
 from routerisk.report.text.blocks import Block, Row, Table, format_figure, format_verdict, table
+from routerisk.report.text.leads import place_in_words
 from routerisk.schemas.study import ByGroup, CargoRisk, FnCurve, NearbyPlace, SegmentProfile, TransCargo, TransProfile
 
 _FN_POINTS = (1, 10, 100, 1000)
@@ -21,14 +24,9 @@ def format_groups(fatalities: ByGroup | None) -> str:
     return f"{1 - share:.0%} beside the road, {share:.0%} in other vehicles"
 
 
-def nearest_first(places: Iterable[NearbyPlace]) -> list[NearbyPlace]:
-    """Return the places in order of their distance."""
-    return sorted(places, key=lambda place: place.distance_m)
-
-
 def format_places(places: Iterable[NearbyPlace]) -> str:
-    """Return each place's name, or else its kind, with its distance."""
-    return ", ".join(f"{place.name or place.kind} ({place.distance_m:.0f} m)" for place in places)
+    """Return each place's name with its kind, its town and its distance."""
+    return "; ".join(map(place_in_words, places))
 
 
 def describe_segment(segment: SegmentProfile, distance_m: float) -> Iterator[Block]:
@@ -40,6 +38,7 @@ def describe_segment(segment: SegmentProfile, distance_m: float) -> Iterator[Blo
         yield _fn_table(segment.societal_risk.fn_curve)
     yield _trans_criteria_table(segment.trans)
     yield _trans_grades_table(segment.trans)
+    yield from stand_in_sentences(segment.trans_stand_ins)
 
 
 def _overview_table(segment: SegmentProfile, distance_m: float) -> Table:
@@ -60,12 +59,12 @@ def _overview_table(segment: SegmentProfile, distance_m: float) -> Table:
         "Expected fatalities": f"{format_figure(segment.expected_fatalities_per_km_year)} per km-year",
         "Who bears them": format_groups(segment.expected_fatalities_by_group),
         "Harm to nature": harm,
-        "Driven by": ", ".join(f"{part.scenario} {part.share:.0%}" for part in segment.scenarios[:4]),
+        "Driven by": ", ".join(f"{part.scenario} ({part.cargo}) {part.share:.0%}" for part in segment.scenarios[:4]),
         "Its kilometre": verdicts,
-        "Nearest places": format_places(nearest_first(segment.vulnerable_places)[:5]),
+        "Nearest places": format_places(segment.vulnerable_places[:5]),
     }
     rows = [[label, text] for label, text in texts.items() if text]
-    return table(f"Segment {segment.id}: {segment.name}, {distance_m:.0f} m away", [], rows)
+    return table(f"Segment {segment.id}: {with_town(segment.name, segment.town)}, {distance_m:.0f} m away", [], rows)
 
 
 def _traffic(segment: SegmentProfile) -> str:

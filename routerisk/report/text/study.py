@@ -1,12 +1,15 @@
-"""A study's totals, its hotspots and the risk at a point are shown as tables."""
+"""A study's totals, its hotspots and the risk at a point are shown as a finding, and then as tables."""
 
 from collections.abc import Iterator, Sequence
 
+from routerisk.exposure.town_finder import with_town
 from routerisk.regulations.countries import Locale, country_name
+from routerisk.report.text import leads
 from routerisk.report.text.blocks import Block, Row, Table, format_figure, format_verdict, table
 from routerisk.report.text.inputs import inputs_table
 from routerisk.report.text.segments import describe_segment, format_groups, format_verdicts
-from routerisk.schemas.study import Hotspot, Hotspots, Inspection, PlaceTotal, Population, StudySummary
+from routerisk.schemas.study import Hotspot, Hotspots, Inspection, PlaceTotal, Population, StudySummary, YearlyResults
+from routerisk.wording import chance_a_year
 
 RANKING_NAMES = {
     "transport": "expected fatalities per transport",
@@ -16,12 +19,15 @@ RANKING_NAMES = {
 }
 _CONTOUR_BY_MODE = 1e-7  # The table of modes gives the area within this contour of individual risk.
 
+_LONG_STRETCH_M = 300
 _ORIGINS_OF_TOTALS = {"map": "the map", "user": "you"}
 _EXTENTS_OF_TOTALS = {"outline": "in its outline", "point": "round its point", "map": "on the whole map"}
 
 
 def summary(study: StudySummary) -> Iterator[Block]:
-    """Describe a study's totals, its inputs and the credit for its map."""
+    """Describe a study's totals, its inputs and the credit for its map. The finding comes first."""
+    if study.bounds:
+        yield leads.study_lead(study)
     yield from describe_totals(study)
     yield inputs_table(study.inputs)
     if study.credit:
@@ -61,7 +67,11 @@ def _overview_table(study: StudySummary) -> Table:
         places = ", ".join(f"{kind} {count}" for kind, count in study.vulnerable_places.items())
         nature = ", ".join(f"{kind} {format_figure(km2)}" for kind, km2 in study.receptors_km2.items())
         fatalities = f"{format_figure(study.expected_fatalities_per_year)} a year"
-        if study.flows_assumed:
+        if study.expected_fatalities_per_year is None:
+            fatalities = "not known, with no mapped people"
+        elif not people.day + people.night:
+            fatalities += ", among road users alone"
+        if study.flows_assumed and study.expected_fatalities_per_year is not None:
             fatalities += ", on assumed flows"
         rows += [
             ["People", f"{counts} ({bases or 'none'})"],
@@ -111,32 +121,36 @@ def _modes_table(study: StudySummary) -> Table:
         ">Harm to nature,\nweighted m² a year",
         ">km² with an individual\nrisk of 1e-7 or more",
     ]
-    rows = []
-    for mode, results in study.modes.items():
-        row = [
-            mode,
-            f"{results.length_km:,.1f}",
-            format_figure(results.expected_fatalities_per_year),
-            format_figure(results.expected_harm_m2_per_year),
-        ]
-        for contour in results.contours:
-            if contour.individual_risk_per_year == _CONTOUR_BY_MODE:
-                row.append(f"{contour.area_km2:.2f}")
-        rows.append(row)
-    return table("By mode", headings, rows)
+    rows = [_mode_row(mode, results.length_km, results) for mode, results in study.modes.items()]
+    if len(rows) > 1:
+        rows.append(_mode_row("all together", sum(results.length_km for results in study.modes.values()), study))
+    return table("By mode, each alone", headings, rows)
+
+
+def _mode_row(name: str, length_km: float, results: YearlyResults) -> Row:
+    row: Row = [
+        name,
+        f"{length_km:,.1f}",
+        format_figure(results.expected_fatalities_per_year),
+        format_figure(results.expected_harm_m2_per_year),
+    ]
+    for contour in results.contours:
+        if contour.individual_risk_per_year == _CONTOUR_BY_MODE:
+            row.append(f"{contour.area_km2:.2f}")
+    return row
 
 
 def _contours_table(study: StudySummary) -> Table:
     rows = [
         [
-            f"{contour.individual_risk_per_year:.0e}",
+            chance_a_year(contour.individual_risk_per_year, figure=True),
             f"{contour.area_km2:.2f}",
             f"{contour.people_inside.day:,.0f}",
             f"{contour.people_inside.night:,.0f}",
         ]
         for contour in study.contours
     ]
-    headings = ["At least, a year", ">Area, km²", ">People by day", ">People by night"]
+    headings = ["At least", ">Area, km²", ">People by day", ">People by night"]
     return table("Individual risk, from all modes together", headings, rows)
 
 
@@ -159,7 +173,16 @@ def _verdicts_table(study: StudySummary) -> Table:
 
 
 def hotspots(answer: Hotspots) -> Iterator[Block]:
-    """Describe the worst places, each with its cause."""
+    """Say which place is the worst and what the list covers, and then list the places."""
+    yield leads.ranking_lead(answer)
+    yield leads.ranking_scope(answer)
+    yield from list_hotspots(answer)
+
+
+def list_hotspots(answer: Hotspots) -> Iterator[Block]:
+    """List the worst places, each with its cause."""
+    if not answer.hotspots:
+        return
     fatalities_heading = ">Fatalities\nper km-year"
     if answer.by == "transport":
         fatalities_heading = ">Fatalities per\ntransport-km"
@@ -172,18 +195,33 @@ def hotspots(answer: Hotspots) -> Iterator[Block]:
         "Cause, and the societal risk of its kilometre",
     ]
     title = f"The worst places by {RANKING_NAMES[answer.by]}: {', '.join(answer.modes)}"
+    if answer.cargo:
+        title += f"; {answer.cargo}"
     yield table(title, headings, [_hotspot_row(spot) for spot in answer.hotspots], spaced=True)
     if any(spot.expected_fatalities_by_group.road_users for spot in answer.hotspots):
         yield "The fatalities count everyone. The verdicts and TRANS count only the people beside the line."
+    if answer.by == "transport":
+        yield "Harm to nature, TRANS and the verdicts are those of all the cargoes that pass there now."
+    elif answer.cargo:
+        yield f"The figures are for {answer.cargo} alone, but the verdicts are on all cargoes together."
+        for cargo, category in answer.trans_stand_ins.items():
+            yield f"TRANS has no category for {cargo}, so its column shows the score of {category}."
+    if any("alarp" in spot.verdicts.values() for spot in answer.hotspots):
+        yield "ALARP means that the risk is tolerable only if it is reduced as far as is reasonably practicable."
+    if any("BLEVE" in spot.cause for spot in answer.hotspots):
+        yield "A BLEVE is the explosion and fireball of a tank of liquefied gas that bursts."
 
 
 def _hotspot_row(spot: Hotspot) -> Row:
     cause = f"{spot.cause} {format_verdicts(spot.verdicts)}"
     if spot.holds is not None:
         cause += f". On the list in {spot.holds:.0%} of the draws."
+    line: str = spot.mode
+    if spot.stretch_m and spot.stretch_m >= _LONG_STRETCH_M:
+        line = f"{spot.stretch_m / 1000:.1f} km of {spot.mode}"
     return [
         spot.rank,
-        f"{spot.name}\n{spot.mode}, {spot.lat:.5f},{spot.lon:.5f}",
+        f"{with_town(spot.name, spot.town)}\n{line}, {spot.lat:.5f},{spot.lon:.5f}",
         format_figure(spot.expected_fatalities_per_transport_km or spot.expected_fatalities_per_km_year),
         format_figure(spot.expected_harm_m2_per_km_year),
         spot.trans_score,
@@ -195,11 +233,16 @@ def inspection(answer: Inspection) -> Iterator[Block]:
     """Describe the individual risk at a point, and the nearest segment."""
     by_mode = [f"{mode} {format_figure(risk)}" for mode, risk in answer.individual_risk_by_mode.items()]
     by_cargo = [f"{cargo} {format_figure(risk)}" for cargo, risk in answer.individual_risk_by_cargo.items() if risk]
-    rows = [
-        ["Individual risk", f"{format_figure(answer.individual_risk_per_year)} a year"],
-        ["Verdict", format_verdicts(answer.verdicts)],
-        ["By mode", ", ".join(by_mode)],
-        ["By cargo", ", ".join(by_cargo) or "-"],
-    ]
+    yield leads.point_lead(answer)
+    yield leads.segment_lead(answer.segment, answer.distance_m)
+    risk = f"{format_figure(answer.individual_risk_per_year)} a year"
+    if answer.modes_left_out:
+        risk += f", by {answer.segment.mode} alone"
+    rows = [["Individual risk", risk], ["Verdict", format_verdicts(answer.verdicts)]]
+    if answer.modes_left_out:
+        rows.append(["From all modes", f"{format_figure(answer.individual_risk_all_modes_per_year)} a year"])
+        rows.append(["Verdict on that", format_verdicts(answer.verdicts_all_modes)])
+    rows.append(["By mode", ", ".join(by_mode)])
+    rows.append(["By cargo", ", ".join(by_cargo) or "-"])
     yield table(f"At {answer.lat},{answer.lon}", [], rows)
     yield from describe_segment(answer.segment, answer.distance_m)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from routerisk.report.text.blocks import Block, Row, Table, continuing, format_figure, table
-from routerisk.report.text.trips import bans_table, route_details, side_by_side
+from routerisk.report.text.trips import bans_table, route_details, side_by_side, trans_note
 from routerisk.schemas.tracks import PointCount, RecurringBreach, ScoredTrack, Scores, VehicleSummary
 
 _MOST_TRIPS_IN_FULL = 3
@@ -76,6 +76,7 @@ def _trip_in_full(track: ScoredTrack, is_partly_unchecked: bool) -> Iterator[Blo
     if track.started:
         title += f", from {_time(track.started)}"
     yield side_by_side(f"{title}, matched within {track.mean_offset_m:.0f} m on average", by_name)
+    yield from trans_note(track.route)
     if track.comparison:
         yield f"\nThe best legal route: {continuing(track.comparison.summary)}"
     if track.breaches:

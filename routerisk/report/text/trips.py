@@ -3,8 +3,9 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
+from routerisk.methods.trans.categories import stand_in_sentences
 from routerisk.report.text.blocks import Block, Row, Table, continuing, format_figure, table
-from routerisk.report.text.segments import format_places, nearest_first
+from routerisk.report.text.segments import format_places
 from routerisk.routing.choice import Chosen
 from routerisk.schemas.requests import Objective
 from routerisk.schemas.routes import Ban, Batch, Route, Routes, SnappedPlace, TripResult
@@ -27,23 +28,46 @@ ROUTE_NAMES: Mapping[Objective, str] = {
 """The name of the route that each objective finds."""
 
 # The value of any other objective is among the figures that are always shown.
-_OBJECTIVES_WITH_A_ROW = ("trans", "probability", "exposure", "cvar")
+_OBJECTIVES_WITH_A_ROW = ("probability", "exposure", "cvar")
 
 
 def routes(answer: Routes) -> Iterator[Block]:
     """Describe a trip, how its best route compares with the fastest, and each of its routes."""
     yield " to ".join(_stop_name(stop) for stop in answer.stops)
     name = continuing(ROUTE_NAMES[answer.objective])
-    first, *others = [*answer.reasons, answer.comparison.summary]
+    first, *others = [*_trans_gain(answer), *answer.reasons, answer.comparison.summary]
     yield f"The {name} route, {answer.when}: {continuing(first)}"
     yield from others
     yield from route_results(answer)
+
+
+def _trans_gain(answer: Routes) -> list[str]:
+    """Return a sentence on what the objective trans minimised, if that is the objective."""
+    best = answer.routes[0].objective_value
+    fastest = answer.fastest.objective_value
+    if answer.objective != "trans" or best is None or fastest is None:
+        return []
+    return [f"This load's TRANS score × km is {format_figure(best)}, against {format_figure(fastest)} on the fastest."]
+
+
+def trans_note(route: Route, objective: str = "") -> Iterator[Block]:
+    """Say what a route's TRANS figures are, if it has any."""
+    if route.trans_score is None:
+        return
+    sentences = [
+        "The TRANS score is a mean over the route's uniform stretches, with all the dangerous goods that pass there, "
+        "so a longer route can score lower."
+    ]
+    if objective == "trans":
+        sentences.append("What was minimised is the sum of score × km for this load alone.")
+    yield " ".join([*sentences, *stand_in_sentences(route.trans_stand_ins)])
 
 
 def route_results(answer: Routes) -> Iterator[Block]:
     """Describe the routes side by side and road by road, and the bans that force a detour."""
     by_name = named_routes(answer)
     yield side_by_side("Side by side", by_name, answer.objective)
+    yield from trans_note(answer.routes[0], answer.objective)
     for name, route in zip(by_name, answer.routes, strict=False):  # A fastest route that was added gets no details.
         yield from route_details(name, route, _noun_of(answer))
     if answer.bans_avoided:
@@ -53,6 +77,7 @@ def route_results(answer: Routes) -> Iterator[Block]:
 def one_route_results(answer: Routes, name: str, route: Route) -> Iterator[Block]:
     """Describe one of an answer's routes alone, and the bans that force a detour."""
     yield side_by_side("The route's figures", {name: route}, answer.objective)
+    yield from trans_note(route, answer.objective)
     yield from route_details(name, route, _noun_of(answer))
     if answer.bans_avoided:
         yield bans_table("Bans that force a detour", answer.bans_avoided)
@@ -155,9 +180,12 @@ def _route_figures(route: Route, objective: str, has_road_users: bool) -> dict[s
         "Worst case, deaths": format_figure(route.worst_case_fatalities),
         "People exposed": format_figure(route.people_exposed),
         "Vulnerable places": "-" if route.people_exposed is None else str(len(route.vulnerable_places)),
-        "TRANS score": format_figure(route.trans_score),
-        "TRANS score × km": format_figure(route.trans_score_km),
+        "TRANS score, mean": format_figure(route.trans_score),
     }
+    if objective == "trans":
+        figures["This load's TRANS score × km, minimised"] = format_figure(route.objective_value)
+    else:
+        figures["TRANS score × km"] = format_figure(route.trans_score_km)
     if objective in _OBJECTIVES_WITH_A_ROW:
         figures[f"Objective: {objective}"] = format_figure(route.objective_value)
     return figures
@@ -204,7 +232,7 @@ def route_details(name: str, route: Route, noun: str) -> Iterator[Block]:
         )
         yield f"\nWorst stretches: {stretches}."
     if route.vulnerable_places:
-        places = nearest_first(route.vulnerable_places)
+        places = route.vulnerable_places
         counts = Counter(place.kind for place in places)
         kinds = ", ".join(f"{kind} {count}" for kind, count in counts.most_common())
         yield f"Places within reach: {kinds}. Nearest: {format_places(places[:3])}."

@@ -1,0 +1,134 @@
+"""These sentences lead the text of a study, of its worst places and of a point, with the finding in plain words."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from routerisk.exposure.town_finder import with_town
+from routerisk.schemas.requests import Mode
+from routerisk.schemas.study import Hotspot, Hotspots, Inspection, NearbyPlace, SegmentProfile, StudySummary
+from routerisk.wording import (
+    chance_a_year,
+    counted,
+    deaths_a_trip,
+    deaths_a_year,
+    listed,
+    percentage,
+    round_number,
+)
+
+_LINES: dict[Mode, str] = {"road": "roads", "rail": "railways", "waterway": "waterways", "pipeline": "pipelines"}
+_NEARLY_ALL = 0.995
+
+
+def lines_of(modes: Sequence[Mode]) -> str:
+    """Return what the lines of some modes are called, as in "roads and railways"."""
+    return listed([_LINES[mode] for mode in modes])
+
+
+def study_lead(study: StudySummary) -> str:
+    """Return what a study's transports are expected to do, and where that risk comes from."""
+    fatalities = study.expected_fatalities_per_year
+    if fatalities is None:
+        return "The map shows no people, so the deaths that dangerous goods could cause here are not known."
+    text = f"Dangerous-goods accidents are expected to cause {deaths_a_year(fatalities)}"
+    if study.flows_assumed:
+        text += ", on assumed traffic"
+    text += "."
+    if not study.people.day + study.people.night:
+        return f"{text} That counts only people in other vehicles: the map shows nobody beside the {_all_lines(study)}."
+    if fatalities and len(study.modes) > 1:
+        by_mode = {mode: results.expected_fatalities_per_year or 0 for mode, results in study.modes.items()}
+        mode = max(by_mode, key=by_mode.__getitem__)
+        share = by_mode[mode] / fatalities
+        amount = "nearly all" if share > _NEARLY_ALL else percentage(share)
+        text += f" The {_LINES[mode]} cause {amount} of that."
+    return text
+
+
+def _all_lines(study: StudySummary) -> str:
+    return lines_of(list(study.modes))
+
+
+def ranking_lead(answer: Hotspots) -> str:
+    """Return which place is the worst, how bad it is, and who is nearest to it."""
+    if not answer.hotspots:
+        return "No place ranks."
+    worst = answer.hotspots[0]
+    text = f"The worst place is {with_town(worst.name, worst.town)}. {_figure_in_words(answer, worst)}"
+    if worst.vulnerable_places and answer.by != "environment":
+        text += f" {_nearest_in_words(worst.vulnerable_places[0])}"
+    return text
+
+
+def _figure_in_words(answer: Hotspots, spot: Hotspot) -> str:
+    """Return a sentence on the figure by which a place was ranked."""
+    goods = answer.cargo or "dangerous goods"
+    match answer.by:
+        case "qra":
+            deaths = deaths_a_year(spot.expected_fatalities_per_km_year)
+            return f"On a kilometre like it, accidents with {goods} are expected to cause {deaths}."
+        case "transport":
+            deaths = deaths_a_trip(spot.expected_fatalities_per_transport_km or 0, trip="transport")
+            return f"On a kilometre like it, {goods} is expected to cause {deaths}."
+        case "environment":
+            area = round_number(spot.expected_harm_m2_per_km_year or 0)
+            return (
+                f"On a kilometre like it, accidents with {goods} are expected to harm {area} m² of nature a year, "
+                "weighted by how sensitive it is."
+            )
+        case "trans":
+            return (
+                f"It scores {spot.trans_score} by TRANS, which multiplies a grade for the likelihood of an accident by "
+                "one for the people near it. Each grade is from 1 to 10, and each kind of cargo adds its own product."
+            )
+
+
+def _nearest_in_words(place: NearbyPlace) -> str:
+    return f"The nearest vulnerable or crowded place is {place_in_words(place)}."
+
+
+def place_in_words(place: NearbyPlace) -> str:
+    """Return a vulnerable place with its kind, town and distance, as in "De Regenboog (school, Kampen) at 10 m"."""
+    kind = "crowd place" if place.kind == "crowd" else place.kind.replace("-", " ")
+    if place.name:
+        return f"{place.name} ({with_town(kind, place.town)}) at {place.distance_m:,.0f} m"
+    if place.town:
+        return f"an unnamed {kind} ({place.town}) at {place.distance_m:,.0f} m"
+    return f"an unnamed {kind} at {place.distance_m:,.0f} m"
+
+
+def ranking_scope(answer: Hotspots) -> str:
+    """Return which cargoes and modes a list covers and leaves out, and in which towns its places lie."""
+    goods = f"{answer.cargo} alone" if answer.cargo else "all cargoes"
+    text = f"The list covers {goods}, on the {lines_of(answer.modes)}."
+    if answer.modes_left_out:
+        text += f" It leaves out the {lines_of(answer.modes_left_out)}."
+    if answer.by == "transport":
+        text += " It takes the main lines that are open to that cargo, and any other that carries it."
+    towns = Counter(spot.town for spot in answer.hotspots if spot.town)
+    if len(towns) > 1:
+        town, count = towns.most_common(1)[0]
+        if count > 1:
+            text += f" Of its {counted(len(answer.hotspots), 'place')}, {count} are in {town}."
+    return text
+
+
+def point_lead(answer: Inspection) -> str:
+    """Return the individual risk at a point. If that counts one mode, the total follows."""
+    risk = chance_a_year(answer.individual_risk_per_year, figure=True)
+    text = f"For someone who is always at this point, unprotected, the chance of being killed is {risk}"
+    text += f", from dangerous goods on the {lines_of(list(answer.individual_risk_by_mode))}"
+    if not answer.modes_left_out:
+        return f"{text}."
+    total = chance_a_year(answer.individual_risk_all_modes_per_year, figure=True)
+    return f"{text} alone. With the {lines_of(answer.modes_left_out)} it is {total}."
+
+
+def segment_lead(segment: SegmentProfile, distance_m: float) -> str:
+    """Return which line is nearest to a point, what it is expected to do, and who is nearest to it."""
+    text = f"The nearest of them is {with_town(segment.name, segment.town)}, {distance_m:,.0f} m away."
+    if segment.expected_fatalities_per_km_year:
+        text += f" A kilometre like it is expected to cause {deaths_a_year(segment.expected_fatalities_per_km_year)}."
+    if segment.vulnerable_places:
+        text += f" {_nearest_in_words(segment.vulnerable_places[0])}"
+    return text
