@@ -194,10 +194,10 @@ class Engine:
 
     def hotspots(self, request: HotspotsRequest) -> Hotspots:
         """Rank the worst distinct places."""
-        if request.by != "transport":  # A cargo that the build did not score has no flow, and so no yearly figures.
-            return ranking.hotspots(self.data, request)
-        mode = self.data.chosen(request.mode)[0].mode
-        return self._judged(ranking.hotspots(self._views.of_name(request.cargo, mode).data, request))
+        study = self.data
+        if request.by == "transport":  # Any other ranking needs a flow, and the build scored each cargo that has one.
+            study = self._views.of_name(request.cargo, study.chosen(request.mode)[0].mode).data
+        return self._judged(ranking.hotspots(study, request))
 
     def inspect(self, request: InspectRequest) -> Inspection:
         """Return the individual risk at a point, and the nearest segment's profile."""

@@ -11,7 +11,7 @@ from routerisk.analysis.closures.judgement import ClosureObjection, Purpose
 from routerisk.analysis.closures.search import ClosureSearch
 from routerisk.analysis.decisions.advice import Advice, RoutingProblem
 from routerisk.analysis.geometry import segments_geojson
-from routerisk.analysis.hotspots.causes import place_name
+from routerisk.analysis.hotspots.names import place_name
 from routerisk.compute.arrays import Array
 from routerisk.exposure.town_finder import with_town
 from routerisk.notices import Notice

@@ -9,7 +9,7 @@ from routerisk.methods.pipelines import category_of
 from routerisk.risk.environmental import EFFECTS
 from routerisk.routing.nearby import places_near
 from routerisk.schemas.study import ByGroup
-from routerisk.storage.data import NetworkData, StudyData
+from routerisk.storage.data import NetworkData
 
 _VEHICLES = {"road": "lorries", "rail": "wagons", "waterway": "vessels"}
 _LEAST_SHARE_TOLD = 0.005

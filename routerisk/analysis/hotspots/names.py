@@ -40,7 +40,7 @@ def _line_name(links: Links, link: int, named_link: int) -> str:
     """Return what a link is called, given the link that it takes its name from, which may be itself."""
     name = links.name(named_link)
     if name.isdecimal():
-        name = f"{links.mode} {name}"
+        name = f"Road {name}"
     way = links.way[link]
     if named_link == link:
         return name
@@ -67,7 +67,7 @@ def _named_link(links: Links, link: int) -> int:
         return link
     kind = KINDS[links.kind[link]]
     own_kind = np.flatnonzero(links.is_kind(kind, kind.removesuffix("_link")))
-    ends = np.column_stack([links.arc_tail[2 * own_kind], links.arc_head[2 * own_kind]])
+    ends = np.column_stack([links.tail[own_kind], links.head[own_kind]])
     is_reached = own_kind == link
     for _ in range(_MOST_NAMELESS_LINKS):
         is_reached = np.isin(ends, ends[is_reached]).any(axis=1)

@@ -163,7 +163,7 @@ class _Ranking:
         else:
             without = [network.mode for network in self.networks if not self._carries_cargo(network)]
             if without:
-                notices.append(RANKED_CARGO_NOT_CARRIED(cargo=self.cargo, modes=" or ".join(without)))
+                notices.append(RANKED_CARGO_NOT_CARRIED(cargo=self.cargo, modes=listed(without)))
         if request.cargo and request.cargo.casefold() != self.cargo.casefold():
             notices.append(RANKING_OF_MODEL(given=request.cargo, cargo=self.cargo))
         if self._by == "trans":

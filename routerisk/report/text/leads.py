@@ -1,9 +1,10 @@
 """These sentences lead the text of a study, of its worst places and of a point, with the finding in plain words."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from routerisk.exposure.town_finder import with_town
+from routerisk.schemas.criteria import Verdict
 from routerisk.schemas.requests import Mode
 from routerisk.schemas.study import Hotspot, Hotspots, Inspection, NearbyPlace, SegmentProfile, StudySummary
 from routerisk.wording import (
@@ -18,6 +19,7 @@ from routerisk.wording import (
 
 _LINES: dict[Mode, str] = {"road": "roads", "rail": "railways", "waterway": "waterways", "pipeline": "pipelines"}
 _NEARLY_ALL = 0.995
+_GRAVEST_FIRST: tuple[Verdict, ...] = ("intolerable", "alarp", "acceptable")
 
 
 def lines_of(modes: Sequence[Mode]) -> str:
@@ -45,6 +47,31 @@ def study_lead(study: StudySummary) -> str:
     return text
 
 
+def study_verdicts(study: StudySummary) -> Iterator[str]:
+    """Yield the verdicts on a study by the criteria that count. There are none if it has no people."""
+    judged_by = study.judged_by
+    if judged_by is None or judged_by.name not in study.acceptance:
+        return
+    acceptance = study.acceptance[judged_by.name]
+    if acceptance.individual:
+        yield _most_exposed(study) + judged_by.sentence(acceptance.individual, "individual", "that risk")
+    if acceptance.societal:
+        subject = "the risk of many deaths at once, on the worst kilometre,"
+        yield judged_by.sentence(acceptance.societal, "societal", subject)
+
+
+def _most_exposed(study: StudySummary) -> str:
+    """Return a sentence on the highest contour that holds a person, with a space after it."""
+    for contour in sorted(study.contours, key=lambda contour: -contour.individual_risk_per_year):
+        people = round(max(contour.people_inside.day, contour.people_inside.night))
+        if people:
+            chance = chance_a_year(contour.individual_risk_per_year)
+            who = counted(people, "person", "people")
+            return f"The most exposed neighbours, about {who}, are where the chance of being killed is over {chance}. "
+    lowest = min((contour.individual_risk_per_year for contour in study.contours), default=0)
+    return f"No neighbour is where the chance of being killed reaches {chance_a_year(lowest)}. "
+
+
 def _all_lines(study: StudySummary) -> str:
     return lines_of(list(study.modes))
 
@@ -58,6 +85,27 @@ def ranking_lead(answer: Hotspots) -> str:
     if worst.vulnerable_places and answer.by != "environment":
         text += f" {_nearest_in_words(worst.vulnerable_places[0])}"
     return text
+
+
+def verdict_on_place(answer: Hotspots, spot: Hotspot) -> Verdict | None:
+    """Return the verdict on the kilometre round a place by the criteria that count, if there is one."""
+    if answer.judged_by is None:
+        return None
+    return spot.verdicts.get(answer.judged_by.name)
+
+
+def ranking_verdicts(answer: Hotspots) -> Iterator[str]:
+    """Yield the gravest verdict on the places of a list, with the number of places that have it."""
+    if answer.judged_by is None or answer.by == "environment":
+        return
+    counts = Counter(verdict_on_place(answer, spot) for spot in answer.hotspots)
+    for verdict in _GRAVEST_FIRST:
+        if counts[verdict]:
+            where = f"{counts[verdict]} of the {len(answer.hotspots)} places"
+            if counts[verdict] == len(answer.hotspots):
+                where = "every place on the list"
+            yield answer.judged_by.sentence(verdict, "societal", f"today's risk of many deaths at once at {where}")
+            return
 
 
 def _figure_in_words(answer: Hotspots, spot: Hotspot) -> str:
@@ -124,9 +172,20 @@ def point_lead(answer: Inspection) -> str:
     return f"{text} alone. With the {lines_of(answer.modes_left_out)} it is {total}."
 
 
+def point_verdict(answer: Inspection) -> Iterator[str]:
+    """Yield the verdict on the individual risk at a point, which is always that on all modes together."""
+    judged_by = answer.judged_by
+    if judged_by is None:
+        return
+    subject = "that risk"
+    if answer.modes_left_out:
+        subject = "that total"
+    yield judged_by.sentence(answer.verdicts_all_modes[judged_by.name], "individual", subject)
+
+
 def segment_lead(segment: SegmentProfile, distance_m: float) -> str:
     """Return which line is nearest to a point, what it is expected to do, and who is nearest to it."""
-    text = f"The nearest of them is {with_town(segment.name, segment.town)}, {distance_m:,.0f} m away."
+    text = f"The nearest line is {with_town(segment.name, segment.town)}, {distance_m:,.0f} m away."
     if segment.expected_fatalities_per_km_year:
         text += f" A kilometre like it is expected to cause {deaths_a_year(segment.expected_fatalities_per_km_year)}."
     if segment.vulnerable_places:

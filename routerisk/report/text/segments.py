@@ -6,14 +6,22 @@ from routerisk.exposure.town_finder import with_town
 from routerisk.methods.trans.categories import stand_in_sentences
 from routerisk.report.text.blocks import Block, Row, Table, format_figure, format_verdict, table
 from routerisk.report.text.leads import place_in_words
+from routerisk.schemas.criteria import JudgedBy, RiskKind, Verdict
 from routerisk.schemas.study import ByGroup, CargoRisk, FnCurve, NearbyPlace, SegmentProfile, TransCargo, TransProfile
 
 _FN_POINTS = (1, 10, 100, 1000)
 
 
-def format_verdicts(verdicts: Mapping[str, str]) -> str:
-    """Return the verdict of each criteria set, as in "Sweden: ALARP, Netherlands: acceptable"."""
-    return ", ".join(f"{name.title()}: {format_verdict(verdict)}" for name, verdict in verdicts.items())
+def format_verdicts(verdicts: Mapping[str, Verdict], judged_by: JudgedBy | None, risk: RiskKind) -> str:
+    """Return the verdict by the criteria that count, and then those by the other sets."""
+    if judged_by is None or not verdicts:
+        return ""
+    text = judged_by.in_brief(verdicts, risk)
+    others = [name for name in verdicts if name != judged_by.name]
+    if others:
+        compared = "; ".join(f"{judged_by.label(risk, name)}: {format_verdict(verdicts[name])}" for name in others)
+        text += f". For comparison, {compared}"
+    return text
 
 
 def format_groups(fatalities: ByGroup | None) -> str:
@@ -29,9 +37,9 @@ def format_places(places: Iterable[NearbyPlace]) -> str:
     return "; ".join(map(place_in_words, places))
 
 
-def describe_segment(segment: SegmentProfile, distance_m: float) -> Iterator[Block]:
+def describe_segment(segment: SegmentProfile, distance_m: float, judged_by: JudgedBy | None) -> Iterator[Block]:
     """Describe a segment that lies at this distance from the point that was asked about."""
-    yield _overview_table(segment, distance_m)
+    yield _overview_table(segment, distance_m, judged_by)
     yield _per_transport_table(segment)
     yield _unit_risk_table(segment)
     if segment.societal_risk and segment.societal_risk.fn_curve.fatalities:
@@ -41,15 +49,15 @@ def describe_segment(segment: SegmentProfile, distance_m: float) -> Iterator[Blo
     yield from stand_in_sentences(segment.trans_stand_ins)
 
 
-def _overview_table(segment: SegmentProfile, distance_m: float) -> Table:
+def _overview_table(segment: SegmentProfile, distance_m: float, judged_by: JudgedBy | None) -> Table:
     harm = ""
     if segment.expected_harm_m2_per_km_year is not None:
         harm = f"{format_figure(segment.expected_harm_m2_per_km_year)} weighted m² per km-year"
     verdicts = ""
     if segment.societal_risk:
-        verdicts = format_verdicts(segment.societal_risk.verdicts)
+        verdicts = format_verdicts(segment.societal_risk.verdicts, judged_by, "societal")
         if verdicts and segment.traffic:
-            verdicts += ", for the people beside the road"
+            verdicts += ". That is for the people beside the road"
     texts = {
         segment.mode.title(): f"{segment.source_id}, {segment.length_m:.0f} m: {', '.join(_traits(segment))}",
         "Class": _road_class(segment),

@@ -8,6 +8,7 @@ from routerisk.report.text import leads
 from routerisk.report.text.blocks import Block, Row, Table, format_figure, format_verdict, table
 from routerisk.report.text.inputs import inputs_table
 from routerisk.report.text.segments import describe_segment, format_groups, format_verdicts
+from routerisk.schemas.criteria import Verdict, set_label
 from routerisk.schemas.study import Hotspot, Hotspots, Inspection, PlaceTotal, Population, StudySummary, YearlyResults
 from routerisk.wording import chance_a_year
 
@@ -28,6 +29,7 @@ def summary(study: StudySummary) -> Iterator[Block]:
     """Describe a study's totals, its inputs and the credit for its map. The finding comes first."""
     if study.bounds:
         yield leads.study_lead(study)
+        yield from leads.study_verdicts(study)
     yield from describe_totals(study)
     yield inputs_table(study.inputs)
     if study.credit:
@@ -43,6 +45,7 @@ def describe_totals(study: StudySummary) -> Iterator[Block]:
         yield _modes_table(study)
         yield _contours_table(study)
         yield _verdicts_table(study)
+        yield from _societal_notes(study)
 
 
 def _event_rows(people: Population) -> list[list[str]]:
@@ -154,10 +157,29 @@ def _contours_table(study: StudySummary) -> Table:
     return table("Individual risk, from all modes together", headings, rows)
 
 
+def _societal_notes(study: StudySummary) -> Iterator[str]:
+    """Yield what must be said beside each set's verdict on societal risk."""
+    if study.judged_by is None:
+        return
+    for criteria in (study.judged_by, *study.judged_by.others):
+        if criteria.societal_note:
+            yield f"In {criteria.title}, the line for societal risk is {criteria.societal_note}."
+
+
+def _criteria_label(study: StudySummary, name: str) -> str:
+    """Return a criteria set's name with its caveats. One that the study is not judged by is marked so."""
+    if study.judged_by is None:
+        return set_label(name)
+    label = study.judged_by.label("individual", name)
+    if name != study.judged_by.name:
+        label += ", for comparison"
+    return label
+
+
 def _verdicts_table(study: StudySummary) -> Table:
     rows = [
         [
-            criteria_set.title(),
+            _criteria_label(study, criteria_set),
             format_verdict(acceptance.individual),
             format_verdict(acceptance.societal),
             format_figure(acceptance.length_km.get("alarp")),
@@ -175,6 +197,7 @@ def _verdicts_table(study: StudySummary) -> Table:
 def hotspots(answer: Hotspots) -> Iterator[Block]:
     """Say which place is the worst and what the list covers, and then list the places."""
     yield leads.ranking_lead(answer)
+    yield from leads.ranking_verdicts(answer)
     yield leads.ranking_scope(answer)
     yield from list_hotspots(answer)
 
@@ -197,7 +220,12 @@ def list_hotspots(answer: Hotspots) -> Iterator[Block]:
     title = f"The worst places by {RANKING_NAMES[answer.by]}: {', '.join(answer.modes)}"
     if answer.cargo:
         title += f"; {answer.cargo}"
-    yield table(title, headings, [_hotspot_row(spot) for spot in answer.hotspots], spaced=True)
+    yield table(
+        title,
+        headings,
+        [_hotspot_row(spot, leads.verdict_on_place(answer, spot)) for spot in answer.hotspots],
+        spaced=True,
+    )
     if any(spot.expected_fatalities_by_group.road_users for spot in answer.hotspots):
         yield "The fatalities count everyone. The verdicts and TRANS count only the people beside the line."
     if answer.by == "transport":
@@ -206,16 +234,21 @@ def list_hotspots(answer: Hotspots) -> Iterator[Block]:
         yield f"The figures are for {answer.cargo} alone, but the verdicts are on all cargoes together."
         for cargo, category in answer.trans_stand_ins.items():
             yield f"TRANS has no category for {cargo}, so its column shows the score of {category}."
-    if any("alarp" in spot.verdicts.values() for spot in answer.hotspots):
+    verdicts = {leads.verdict_on_place(answer, spot) for spot in answer.hotspots} - {None}
+    if answer.judged_by and verdicts:
+        yield f"The verdicts are on each kilometre's societal risk. Criteria: {answer.judged_by.label('societal')}."
+    if "alarp" in verdicts:
         yield "ALARP means that the risk is tolerable only if it is reduced as far as is reasonably practicable."
     if any("BLEVE" in spot.cause for spot in answer.hotspots):
         yield "A BLEVE is the explosion and fireball of a tank of liquefied gas that bursts."
 
 
-def _hotspot_row(spot: Hotspot) -> Row:
-    cause = f"{spot.cause} {format_verdicts(spot.verdicts)}"
+def _hotspot_row(spot: Hotspot, verdict: Verdict | None) -> Row:
+    cause = spot.cause
+    if verdict:
+        cause += f" Its kilometre: {format_verdict(verdict)}."
     if spot.holds is not None:
-        cause += f". On the list in {spot.holds:.0%} of the draws."
+        cause += f" On the list in {spot.holds:.0%} of the draws."
     line: str = spot.mode
     if spot.stretch_m and spot.stretch_m >= _LONG_STRETCH_M:
         line = f"{spot.stretch_m / 1000:.1f} km of {spot.mode}"
@@ -234,15 +267,16 @@ def inspection(answer: Inspection) -> Iterator[Block]:
     by_mode = [f"{mode} {format_figure(risk)}" for mode, risk in answer.individual_risk_by_mode.items()]
     by_cargo = [f"{cargo} {format_figure(risk)}" for cargo, risk in answer.individual_risk_by_cargo.items() if risk]
     yield leads.point_lead(answer)
+    yield from leads.point_verdict(answer)
     yield leads.segment_lead(answer.segment, answer.distance_m)
     risk = f"{format_figure(answer.individual_risk_per_year)} a year"
     if answer.modes_left_out:
         risk += f", by {answer.segment.mode} alone"
-    rows = [["Individual risk", risk], ["Verdict", format_verdicts(answer.verdicts)]]
+    rows = [["Individual risk", risk], ["Verdict", format_verdicts(answer.verdicts, answer.judged_by, "individual")]]
     if answer.modes_left_out:
         rows.append(["From all modes", f"{format_figure(answer.individual_risk_all_modes_per_year)} a year"])
-        rows.append(["Verdict on that", format_verdicts(answer.verdicts_all_modes)])
+        rows.append(["Verdict on that", format_verdicts(answer.verdicts_all_modes, answer.judged_by, "individual")])
     rows.append(["By mode", ", ".join(by_mode)])
     rows.append(["By cargo", ", ".join(by_cargo) or "-"])
     yield table(f"At {answer.lat},{answer.lon}", [], rows)
-    yield from describe_segment(answer.segment, answer.distance_m)
+    yield from describe_segment(answer.segment, answer.distance_m, answer.judged_by)
