@@ -34,6 +34,21 @@ def differences(recorded, answer, passed_over, tolerance, place=""):
         yield f"{place}: {recorded!r} became {answer!r}"
 
 
+def forget_repeated_names(recorded):
+    """Drop each name that the release gave to a second hotspot of one list. That one now names the next street."""
+    names = set()
+    for spot in recorded.get("hotspots", []):
+        name = spot["name"]
+        if name in names:
+            del spot["name"]
+        names.add(name)
+    for part in ("before", "after"):
+        if recorded.get(part):
+            forget_repeated_names(recorded[part])
+    if recorded.get("hotspots_per_transport"):
+        forget_repeated_names({"hotspots": recorded["hotspots_per_transport"]})
+
+
 @pytest.mark.parametrize("name", ["format-1-own-numbers", "format-1-link-table", "format-1-changed-copy"])
 def test_a_stored_study_gives_the_answers_that_its_release_gave(name, cli, tmp_path, monkeypatch):
     study = unpack(name, tmp_path)
@@ -66,6 +81,7 @@ def test_a_stored_study_gives_the_answers_that_its_release_gave(name, cli, tmp_p
             for key, field in (("districts", "name"), ("reroutes", "name"), ("trips", "trip")):
                 for entry in question["answer"].get(key, []):
                     del entry[field]
+        forget_repeated_names(question["answer"])
         if command[0] == "check":
             # The user's criteria added a probit for ethylene oxide, which is now shipped with the same constants.
             recorded = json.dumps(question["answer"]).replace("It changes ethylene-oxide.", "It changes nothing.")
