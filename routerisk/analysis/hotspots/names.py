@@ -22,7 +22,7 @@ def place_name(study: StudyData, network: NetworkData, segment: int, taken: Coll
     name = _line_name(links, link, named_link)
     own_name, numbers = links.labels[links.way_label[links.way[named_link]]]
     own_names = {own_name, numbers} - {""}
-    within_m = _NAMELESS_NEAR_M
+    within_m: float = _NAMELESS_NEAR_M
     if own_name:
         within_m = study.parameters.routing.hotspots.apart_m
 
@@ -54,7 +54,7 @@ def _line_name(links: Links, link: int, named_link: int) -> str:
 
 
 def _is_slip_road(links: Links, link: int) -> bool:
-    return KINDS[links.kind[link]].endswith("_link")
+    return KINDS[int(links.kind[link])].endswith("_link")
 
 
 def _named_link(links: Links, link: int) -> int:
