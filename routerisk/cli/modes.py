@@ -63,7 +63,7 @@ def compare(
     if plots:
         from routerisk.report.plots.modes import draw_comparison
 
-        output.announce_plots(draw_comparison(answer, plots))
+        output.announce_plots(draw_comparison(engine.data, answer, plots))
     output.show(answer, modes_text.comparison, json, assumptions)
 
 

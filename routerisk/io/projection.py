@@ -65,9 +65,13 @@ class Projection:
         furthest_m = np.nan_to_num(from_meridian_m, nan=np.inf).max(initial=0)
         return float(self.scale * np.cosh(min(furthest_m / self.scale / _EARTH_RADIUS_M, 1)) - 1)
 
+    def covers(self, lonlat: Array) -> bool:
+        """Return whether lengths are true at these points."""
+        return self._length_error(lonlat) <= _LARGEST_LENGTH_ERROR
+
     def require_true(self, lonlat: Array, name: object) -> None:
         """Refuse a map that is so wide that its lengths would be off. The error calls it `name`."""
-        if self._length_error(lonlat) > _LARGEST_LENGTH_ERROR:
+        if not self.covers(lonlat):
             raise InputError(f"{name} is over 1,800 km wide, so its lengths would be off. Cut it into smaller parts.")
 
     @property

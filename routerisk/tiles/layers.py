@@ -110,20 +110,10 @@ class TileRenderer:
     def _find_bans(self, mode: Mode, cargo: str | None) -> list[Features]:
         return ban_features(self._study.networks[mode], self._router_of(mode), cargo)
 
-    @cached_property
-    def _link_boxes(self) -> dict[Mode, Array]:
-        """The west, south, east and north of each link, by mode."""
-        boxes = {}
-        for mode, network in self._study.networks.items():
-            xy = network.links.vertex_xy
-            first_vertex = network.links.first_vertex[:-1]
-            boxes[mode] = np.hstack([np.minimum.reduceat(xy, first_vertex), np.maximum.reduceat(xy, first_vertex)])
-        return boxes
-
     def _segment_features(self, tile: Tile, network: NetworkData, layer: Ranking, cargo: str | None) -> Features:
         """Return the segments on the tile whose risk, score or harm is above zero."""
         values = self._segment_values(network.mode, layer, cargo)
-        is_on_tile = tile.overlaps(self._link_boxes[network.mode])[network.segments.link]
+        is_on_tile = tile.overlaps(network.links.bounds)[network.segments.link]
         chosen = np.flatnonzero((values > 0) & is_on_tile)
         shapes = np.empty(0, object)
         if len(chosen):
@@ -161,7 +151,7 @@ class TileRenderer:
     def _visible_links(self, tile: Tile, network: NetworkData, largest_pixel_m: Array) -> Array:
         """Return the links on the tile whose rank is shown at its zoom. `largest_pixel_m` is by rank."""
         is_shown = largest_pixel_m[_RANK_BY_KIND[network.links.kind]] >= tile.pixel_m
-        return np.flatnonzero(is_shown & tile.overlaps(self._link_boxes[network.mode]))
+        return np.flatnonzero(is_shown & tile.overlaps(network.links.bounds))
 
     def _selection_of(self, layer: TileLayer, mode: Mode | None) -> _Selection:
         contours_of = "all"

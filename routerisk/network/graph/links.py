@@ -205,6 +205,12 @@ class Links:
         """Each link as a shapely line, in metres."""
         return self._lines_of(slice(0, len(self)))
 
+    @cached_property
+    def bounds(self) -> Array:
+        """Each link's west, south, east and north in metres, with the axes [link, side]."""
+        first = self.first_vertex[:-1]
+        return np.hstack([np.minimum.reduceat(self.vertex_xy, first), np.maximum.reduceat(self.vertex_xy, first)])
+
     def packed(self) -> Shapes:
         """Return each link as a line in metres, in a form that takes less memory than `lines`."""
         return Shapes.of(map(self._lines_of, blocks_of(len(self))))

@@ -53,6 +53,7 @@ _SITE_CAPTIONS = {
 }
 _DECISION_CAPTIONS = {
     "difference": "Where the risk moves.",
+    "losers": "Who loses and who gains.",
     "recommended": "The recommended roads.",
     "fn-curves": "How often N or more people die, before and after.",
     "closures": "The gain for each number of closures.",

@@ -1,133 +1,180 @@
-"""Results are drawn on a quiet map of the study, in metres."""
+"""Results are drawn on a quiet map of the study, with its towns, a scale, north and a key."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PathCollection
-from matplotlib.path import Path
-from matplotlib.patheffects import withStroke
 
-from routerisk.builder.layers import read_study_layer
 from routerisk.compute.arrays import Array
-from routerisk.exposure.index import ExposureIndex
-from routerisk.report.plots.drawing import INK
+from routerisk.io.projection import Projection
+from routerisk.report.paper import Paper
+from routerisk.report.plots.background import OUTLINES_UP_TO_M_PER_MM, draw_background
+from routerisk.report.plots.canvas import Canvas
+from routerisk.report.plots.drawing import MM_PER_INCH, legend_note
+from routerisk.report.plots.map_key import add_key
+from routerisk.report.plots.map_labels import MapLabels, Marker
+from routerisk.report.plots.map_names import name_streets, name_towns
 from routerisk.schemas.study import Areas, Lines, LineString
 from routerisk.storage.data import StudyData
+from routerisk.wording import listed
 
-_HALO = [withStroke(linewidth=2.5, foreground="white")]
-_LINE_COLOURS = {"road": "#c3c8ce", "rail": "#a5abb2", "waterway": "#a9cfe0", "pipeline": "#ddd2bd"}
+_MARGIN_MM = 8
 _LEAST_WIDTH_M = 1200.0
-_WIDTH_TO_HEIGHT = 1.25
-_WITH_MARGIN = 1.15
-_MOST_BUILDINGS = 30_000
+_MOST_CROWDED_OUT_IN_KEY = 8
+_KEY_BESIDE_MM = 58
+_LEAST_MAP_BESIDE_KEY_MM = 110
 
 
-class BaseMap:
-    """A map of a study's water, buildings and lines, with a scale bar and the credit.
+class Frame(NamedTuple):
+    """This is the place of a map in its figure, in millimetres from the top left."""
 
-    It shows the points `focus` with a margin, or the whole study if there are none.
+    left: float
+    top: float
+    width: float
+    height: float
+
+
+class BaseMap(Canvas):
+    """Results are drawn on a map, and `finish` then sets its labels, and its key beside it or else below it.
+
+    Args:
+        axes: The axes to draw on.
+        ground: The study. A map with no study takes only its projection, and has no background.
+        focus: The points to show, in metres. With none, the map shows the whole study.
+        least_width_m: The map is no narrower than this.
+        margin_mm: The room round the points.
+        frame: The part of the figure that it fills, which is else chosen to suit the points.
+        is_panel: Whether it is one of several small maps, whose keys leave the background out.
     """
 
-    def __init__(self, axes: Axes, study: StudyData, focus: Array | None = None) -> None:
-        self._axes = axes
+    def __init__(
+        self,
+        axes: Axes,
+        ground: StudyData | Projection,
+        focus: Array | None = None,
+        least_width_m: float = _LEAST_WIDTH_M,
+        margin_mm: float = _MARGIN_MM,
+        frame: Frame | None = None,
+        is_panel: bool = False,
+    ) -> None:
+        self._study = None
+        if isinstance(ground, Projection):
+            self.projection = ground
+        else:
+            self._study = ground
+            self.projection = ground.map.projection
         if focus is None or not len(focus):
-            focus = np.vstack([network.links.node_xy for network in study.networks.values()])
-        middle = (focus.min(axis=0) + focus.max(axis=0)) / 2
-        focus_width_m, focus_height_m = np.ptp(focus, axis=0) * _WITH_MARGIN
-        width_m = max(focus_width_m, focus_height_m * _WIDTH_TO_HEIGHT, _LEAST_WIDTH_M)
-        half_size = width_m / 2 * np.array([1, 1 / _WIDTH_TO_HEIGHT])
-        west, south = middle - half_size
-        east, north = middle + half_size
-        self._window = shapely.box(west, south, east, north)
-        axes.set(xlim=(west, east), ylim=(south, north))
-        axes.set(aspect="equal", xticks=[], yticks=[])
-        axes.spines[:].set_color("#c3c8ce")
-        self._add_water(study)
-        self._add_buildings(study.exposure, middle, half_size)
-        self._add_networks(study)
-        self._add_scale_bar(width_m)
-        axes.text(0.995, 0.008, study.summary.credit, transform=axes.transAxes, ha="right", size=7, path_effects=_HALO)
+            assert self._study, "A map with no study needs points to show."
+            focus = corners_of(self._study)
+        frame = frame or _frame_for(focus, figure_size_mm(axes), margin_mm)
+        _place_in_figure(axes, frame)
+        super().__init__(axes, Paper(focus, (frame.width, frame.height), margin_mm, least_width_m / frame.width))
+        self._spare_mm = 0 if is_panel else figure_size_mm(axes)[0] - frame.width
+        self._areas_kept_clear: list[shapely.Geometry] = []
+        self._markers: list[Marker] = []
+        self._subject: list[shapely.Geometry] = []
+        self._background_entries: list[Artist] = []
+        if self._study:
+            self._background_entries = draw_background(self, self._study)
+        if is_panel:
+            self._background_entries = []
 
-    def add_lines(self, shapes: Array, **style: Any) -> None:
-        """Draw lines, in the style of a matplotlib `LineCollection`."""
-        lines = self._visible_parts(shapes)
-        ends = np.cumsum(shapely.get_num_coordinates(lines))
-        coordinates = np.split(shapely.get_coordinates(lines), ends[:-1])
-        collection = LineCollection(coordinates, capstyle="round", joinstyle="round", **style)
-        self._axes.add_collection(collection, autolim=False)
+    @property
+    def least_outline(self) -> float:
+        """The width in points of the outline that keeps a narrow area in sight on a map of a region."""
+        return float(np.interp(self.paper.m_per_mm, [40, 200], [0, 0.9]))
 
-    def add_areas(self, shapes: Array, **style: Any) -> None:
-        """Draw polygons, in the style of a matplotlib `PathCollection`. They have no outline unless it gives one."""
-        paths = []
-        for polygon in shapely.orient_polygons(self._visible_parts(shapes)):
-            rings = [Path(shapely.get_coordinates(ring), closed=True) for ring in shapely.get_rings(polygon)]
-            paths.append(Path.make_compound_path(*rings))
-        style.setdefault("linewidths", 0)
-        self._axes.add_collection(PathCollection(paths, **style), autolim=False)
+    @property
+    def tint_zorder(self) -> float:
+        """The level of a tinted area. It lies under buildings and streets, unless they would hide it."""
+        if self.paper.m_per_mm <= OUTLINES_UP_TO_M_PER_MM:
+            return 0.4
+        return 2
 
-    def add_badge(self, xy: Array, text: str) -> None:
-        """Draw a number or a letter in a dark circle."""
-        self._axes.text(
-            xy[0],
-            xy[1],
-            text,
-            color="white",
-            size=8,
-            weight="bold",
-            ha="center",
-            va="center",
-            bbox={"boxstyle": "circle,pad=0.25", "facecolor": INK, "edgecolor": "white"},
-            zorder=9,
-            clip_on=True,
-        )
+    def add_subject(self, shapes: Array, colour: str, width: float, zorder: float, **style: Any) -> None:
+        """Draw lines that the map is about. Labels keep clear of them, and their streets are named first."""
+        self._subject += list(self.add_lines(shapes, colour, width, zorder, **style))
 
-    def _visible_parts(self, shapes: Array) -> Array:
-        is_visible = shapely.intersects(shapely.envelope(shapes), self._window)
-        return np.asarray(shapely.get_parts(shapes[is_visible]))
+    def keep_clear(self, areas_mm: Array) -> None:
+        """Keep labels off some areas that have been drawn."""
+        self._areas_kept_clear += list(areas_mm)
 
-    def _add_water(self, study: StudyData) -> None:
-        if "nature" in study.layers:
-            nature = read_study_layer(study, "nature")
-            water = nature["geometry"][nature["kind"] == "water"]
-            self.add_areas(water, facecolors="#c5dfeb", zorder=0.3, rasterized=True)
+    def add_marker(self, marker: Marker) -> None:
+        """Keep a marker to be drawn at the end. Those that are added first lie nearest to their points."""
+        self._markers.append(marker)
 
-    def _add_buildings(self, exposure: ExposureIndex, middle: Array, half_size: Array) -> None:
-        """Draw the outlines that hold people, unless there are too many in view. A hole has a negative area."""
-        is_in_view = (abs(exposure.centre - middle) < half_size).all(axis=1)
-        visible = np.flatnonzero(is_in_view & (exposure.area > 0))
-        if len(visible) > _MOST_BUILDINGS:
-            return
-        rings = [Path(exposure.xy[exposure.first[ring] : exposure.first[ring + 1]]) for ring in visible.tolist()]
-        collection = PathCollection(rings, facecolors="#d6d1c7", linewidths=0, zorder=0.5, rasterized=True)
-        self._axes.add_collection(collection, autolim=False)
+    def point_at(self, lon: float, lat: float) -> Array:
+        """Return a place in the map's metres."""
+        return np.asarray(self.projection.to_metres(np.array([[lon, lat]]))[0])
 
-    def _add_networks(self, study: StudyData) -> None:
-        main_roads = study.parameters.routing.recommended.main_roads
-        for mode, network in study.networks.items():
-            lines = network.links.lines
-            is_main = network.links.is_kind(*main_roads)
-            style = {"colors": _LINE_COLOURS[mode], "zorder": 1.5, "rasterized": True}
-            self.add_lines(lines[~is_main], linewidths=0.35, **style)
-            self.add_lines(lines[is_main], linewidths=1.0, **style)
+    def finish(self, entries: Iterable[Artist], title: str = "", credit: str = "") -> None:
+        """Set the scale, north, the markers and the names, and add the key."""
+        entries = [*entries, *self._background_entries]
+        labels = MapLabels(self, [*self._subject, *self._areas_kept_clear])
+        labels.add_scale_bar()
+        labels.add_north_arrow(self.projection)
+        labels.add_credit(self._study.summary.credit if self._study else credit)
+        crowded_out = labels.add_markers(self._markers)
+        if self._study:
+            name_towns(labels, self._study, np.reshape([marker.xy for marker in self._markers], (-1, 2)))
+            name_streets(labels, self._study, self._subject)
+        if crowded_out:
+            names = listed([marker.text for marker in crowded_out], _MOST_CROWDED_OUT_IN_KEY)
+            entries.append(legend_note(f"Shown only as dots, for want of room: {names}"))
+        if round(self._spare_mm) >= _KEY_BESIDE_MM:
+            add_key(self.axes, entries, title, self._spare_mm - 2, is_beside=True)
+        else:
+            add_key(self.axes, entries, title, self.paper.size_mm[0] + self._spare_mm)
 
-    def _add_scale_bar(self, width_m: float) -> None:
-        """Draw a bar of 1, 2 or 5 times a power of ten, which is at most a fifth of the map's width."""
-        longest_m = width_m / 5
-        power = 10 ** np.floor(np.log10(longest_m))
-        length_m = max(step * power for step in (1, 2, 5) if step * power <= longest_m)
-        label = f"{length_m:g} m"
-        if length_m >= 1000:
-            label = f"{length_m / 1000:g} km"
-        axes = self._axes
-        ends = [0.03, 0.03 + length_m / width_m]
-        axes.plot(ends, [0.04, 0.04], color=INK, transform=axes.transAxes, linewidth=2, zorder=10)
-        axes.text(0.03, 0.055, label, transform=axes.transAxes, size=8, path_effects=_HALO, zorder=10)
+
+def figure_size_mm(axes: Axes) -> Array:
+    """Return the width and the height of the figure that some axes are in."""
+    return np.array(axes.figure.bbox.size) / axes.figure.dpi * MM_PER_INCH
+
+
+def _frame_for(focus: Array, room_mm: Array, margin_mm: float) -> Frame:
+    """Return the whole figure, or else leave room for the key beside the map if that shows the points as large."""
+    width_m, height_m = np.ptp(focus, axis=0)
+    width_mm, height_mm = room_mm
+    beside_key_mm = width_mm - _KEY_BESIDE_MM
+    is_upright = width_m * (height_mm - 2 * margin_mm) <= height_m * (beside_key_mm - 2 * margin_mm)
+    if is_upright and beside_key_mm >= _LEAST_MAP_BESIDE_KEY_MM:
+        return Frame(0, 0, beside_key_mm, height_mm)
+    return Frame(0, 0, width_mm, height_mm)
+
+
+def _place_in_figure(axes: Axes, frame: Frame) -> None:
+    """Make axes fill a frame, and count its millimetres from the top left."""
+    figure = axes.get_figure(root=True)
+    assert figure
+    figure.set_layout_engine("none")
+    width_mm, height_mm = figure_size_mm(axes)
+    bottom_mm = height_mm - frame.top - frame.height
+    axes.set_position((frame.left / width_mm, bottom_mm / height_mm, frame.width / width_mm, frame.height / height_mm))
+    axes.set(xlim=(0, frame.width), ylim=(frame.height, 0), xticks=[], yticks=[])
+    axes.spines[:].set_color("#aab0b7")
+    axes.spines[:].set_zorder(30)
+
+
+def corners_of(study: StudyData) -> Array:
+    """Return two corners of a study's lines, without those that run on far beyond the area whose people are known."""
+    bounds = np.vstack([network.links.bounds for network in study.networks.values()])
+    corners = np.array([bounds[:, :2].min(axis=0), bounds[:, 2:].max(axis=0)])
+    known_area = study.exposure.known_area
+    if not known_area.intersects(shapely.box(*corners.ravel())):
+        return corners
+    return np.asarray(corners.clip(known_area.bounds[:2], known_area.bounds[2:]))
 
 
 def shapes_in_metres(study: StudyData, geometries: Iterable[LineString | Lines | Areas | None]) -> Array:
     """Return the geometries of an answer as shapes in the study's metres. Any that is None is left out."""
     texts = np.array([geometry.model_dump_json() for geometry in geometries if geometry], object)
     return study.map.projection.shapes_to_metres(shapely.from_geojson(texts))
+
+
+def points_of(shapes: Sequence[shapely.Geometry] | Array) -> Array:
+    """Return the points of some shapes, for a map to show."""
+    return np.asarray(shapely.get_coordinates(np.array(shapes, object)))

@@ -7,11 +7,10 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter
 
 from routerisk.compute.arrays import Array
 from routerisk.export.writing import replacing, require_ending
-from routerisk.report.plots.drawing import INK, SERIES_COLOURS, add_legend, render_image, save_plots
+from routerisk.report.plots.drawing import INK, SERIES_COLOURS, add_legend, count_deaths_in, render_image, save_plots
 from routerisk.schemas.best_hour import BestHour, HourTried
 
 _INCHES = (10, 5.5)
@@ -89,8 +88,7 @@ def _plot_risks(axes: Axes, answer: BestHour, hours: Array) -> list[Artist]:
                 *at, marker, color=INK, markerfacecolor=fill, markersize=13, label=label, clip_on=False
             )
     highest = max(row.expected_fatalities or 0 for row in answer.hours)
-    axes.set(ylim=(0, 1.1 * highest or 1), ylabel="Expected fatalities")
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.2g}".replace("e-0", "e-")))
+    count_deaths_in(axes, "Deaths expected", "trip", highest)
     if not highest:
         axes.set_yticks([])
         axes.text(0.5, 0.5, "No deaths are counted on this journey.", transform=axes.transAxes, ha="center")

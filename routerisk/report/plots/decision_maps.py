@@ -1,6 +1,5 @@
-"""A decision's maps show where it moves the risk, and the roads that it recommends."""
+"""A decision's maps show where it moves the risk, who loses and who gains, and the roads that it recommends."""
 
-import textwrap
 from functools import partial
 from itertools import compress
 from typing import NamedTuple
@@ -9,25 +8,27 @@ import numpy as np
 import shapely
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
 from routerisk.compute.arrays import Array
-from routerisk.report.plots.base_map import BaseMap, shapes_in_metres
-from routerisk.report.plots.drawing import INK, SERIES_COLOURS, Drawing, add_legend, format_power_of_ten, legend_note
+from routerisk.report.plots.base_map import BaseMap, points_of, shapes_in_metres
+from routerisk.report.plots.drawing import INK, SERIES_COLOURS, Drawing, legend_note
+from routerisk.report.plots.loser_maps import add_losers_and_gainers, affected_points
+from routerisk.report.plots.map_key import line_entry, marker_entry
+from routerisk.report.plots.map_labels import Marker
 from routerisk.schemas.decisions import Decision, Recommendation, WhatIf
+from routerisk.schemas.losers import LosersAndGainers
 from routerisk.schemas.study import Areas, Lines
 from routerisk.storage.data import StudyData
+from routerisk.wording import counted, round_number
 
 
 class _Direction(NamedTuple):
-    """A direction in which a risk can change, and how lines and districts show it."""
+    """A direction in which a risk can change, and how the map shows it."""
 
     sign: int
-    trend: str
     word: str
-    line_colour: str
-    fill_colour: str
+    comparative: str
+    colour: str
 
 
 class _Intervention(NamedTuple):
@@ -38,12 +39,13 @@ class _Intervention(NamedTuple):
 
 
 _DIRECTIONS = (
-    _Direction(sign=1, trend="rises", word="more", line_colour="#d55e00", fill_colour="#f9ddc6"),
-    _Direction(sign=-1, trend="falls", word="less", line_colour="#0072b2", fill_colour="#d5ebd9"),
+    _Direction(sign=1, word="Higher", comparative="more", colour="#d55e00"),
+    _Direction(sign=-1, word="Lower", comparative="fewer", colour="#0072b2"),
 )
 # The widest line shows the largest power of ten among the changes. One below the last width is not drawn.
-_WIDTH_BY_DECADE = (5.0, 3.3, 2.0, 1.0)
-_MOST_INTERVENTIONS_IN_LEGEND = 8
+_WIDTH_BY_DECADE = (4.6, 2.6, 1.1)
+_MOST_NUMBERED_INTERVENTIONS = 8
+_INTERVENTION_DASHES = (0, (2, 1.5))
 _NETWORK_COLOURS = (SERIES_COLOURS[2], SERIES_COLOURS[6], INK, "#f0e442")
 
 
@@ -52,13 +54,16 @@ def decision_maps(study: StudyData, answer: Decision) -> dict[str, Drawing]:
     if not study.has_geometry:
         return {}
     maps: dict[str, Drawing] = {"difference": partial(_map_difference, study=study, answer=answer)}
+    people = answer.losers_and_gainers
+    if people and (people.losers.streets or people.gainers.streets):
+        maps["losers"] = partial(_map_losers, study=study, answer=answer, people=people)
     if isinstance(answer, Recommendation) and answer.networks:
         maps["recommended"] = partial(_map_recommended_roads, study=study, answer=answer)
     return maps
 
 
 def _map_difference(axes: Axes, study: StudyData, answer: Decision) -> None:
-    """Draw the lines by their change per km, in powers of ten, and the districts by the direction of theirs."""
+    """Draw the lines by their change per km, in powers of ten."""
     changed = [piece for piece in answer.difference if piece.geometry and piece.after != piece.before]
     change_per_km = np.array([(piece.after - piece.before) / piece.length_m * 1000 for piece in changed])
     top_decade = 0
@@ -69,14 +74,21 @@ def _map_difference(axes: Axes, study: StudyData, answer: Decision) -> None:
     interventions = _interventions(answer)
     intervention_shapes = shapes_in_metres(study, [intervention.geometry for intervention in interventions])
 
-    base_map = BaseMap(axes, study, shapely.get_coordinates([*lines, *intervention_shapes]))
+    base_map = BaseMap(axes, study, points_of([*lines, *intervention_shapes]))
     entries: list[Artist] = []
     if not changed:
-        entries.append(legend_note("No risk moves."))
+        entries.append(legend_note("No risk moves"))
     entries += _add_changed_lines(base_map, lines, change_per_km[is_drawn], top_decade)
-    entries += _add_districts(base_map, study, answer)
     entries += _add_interventions(base_map, interventions, intervention_shapes)
-    add_legend(axes, entries, title="Expected fatalities\nper km and year")
+    base_map.finish(entries, "How the risk from each kilometre changes")
+
+
+def _map_losers(axes: Axes, study: StudyData, answer: Decision, people: LosersAndGainers) -> None:
+    interventions = _interventions(answer)
+    shapes = shapes_in_metres(study, [intervention.geometry for intervention in interventions])
+    base_map = BaseMap(axes, study, np.vstack([affected_points(study, people), points_of(shapes)]))
+    of_interventions = _add_interventions(base_map, interventions, shapes)
+    base_map.finish(add_losers_and_gainers(base_map, study, people) + of_interventions, "Who loses and who gains")
 
 
 def _interventions(answer: Decision) -> list[_Intervention]:
@@ -100,59 +112,52 @@ def _add_changed_lines(base_map: BaseMap, lines: Array, change_per_km: Array, to
             chosen = (np.sign(change_per_km) == direction.sign) & (decades_below_top == index)
             if not chosen.any():
                 continue
-            base_map.add_lines(lines[chosen], colors=direction.line_colour, linewidths=width, zorder=5 - index / 10)
-            low = format_power_of_ten(10 ** (top_decade - index))
-            high = format_power_of_ten(10 ** (top_decade - index + 1))
-            label = f"{direction.word}: {low} to {high}"
-            entries.append(Line2D([], [], color=direction.line_colour, linewidth=width, label=label))
+            base_map.add_subject(lines[chosen], direction.colour, width, zorder=5 - index / 10)
+            entries.append(line_entry(_describe_change(direction, 10 ** (top_decade - index)), direction.colour, width))
     return entries
 
 
-def _add_districts(base_map: BaseMap, study: StudyData, answer: Decision) -> list[Artist]:
-    """Tint the districts whose risk rises or falls, and return their entries of the legend."""
-    entries: list[Artist] = []
-    for direction in _DIRECTIONS:
-        geometries = [district.geometry for district in answer.districts if district.trend == direction.trend]
-        shapes = shapes_in_metres(study, geometries)
-        if len(shapes):
-            colour = direction.fill_colour
-            base_map.add_areas(shapes, facecolors=colour, edgecolors="white", linewidths=0.8, alpha=0.55, zorder=0.2)
-            entries.append(Patch(facecolor=colour, label=f"people here bear {direction.word}"))
-    return entries
+def _describe_change(direction: _Direction, least_per_year: float) -> str:
+    """Return the words for a change of at least so many deaths a year, and less than ten times that."""
+    if least_per_year >= 0.1:
+        return f"{direction.word}: {least_per_year:g} to {10 * least_per_year:g} deaths {direction.comparative} a year"
+    years = f"{round_number(0.1 / least_per_year)} to {round_number(1 / least_per_year)} years"
+    return f"{direction.word}: one death {direction.comparative} in {years}"
 
 
 def _add_interventions(base_map: BaseMap, interventions: list[_Intervention], shapes: Array) -> list[Artist]:
-    """Outline and number the interventions, and return the first few as entries of the legend."""
+    """Outline the interventions and number the first few, and return their entries of the key."""
     entries: list[Artist] = []
     for number, (intervention, shape) in enumerate(zip(interventions, shapes, strict=True), 1):
         outline = shape.boundary if shape.area else shape
-        base_map.add_lines(np.array([outline]), colors=INK, linewidths=1.2, linestyles=[(0, (2, 2))], zorder=6)
-        nearest_to_centre = shapely.get_coordinates(shapely.shortest_line(shape, shape.centroid))[0]
-        base_map.add_badge(nearest_to_centre, str(number))
-        label = textwrap.fill(textwrap.shorten(intervention.label, 90, placeholder="..."), 32)
-        entries.append(Line2D([], [], linestyle="", marker="o", color=INK, markersize=7, label=f"{number}. {label}"))
-    return entries[:_MOST_INTERVENTIONS_IN_LEGEND]
+        base_map.add_subject(np.array([outline]), INK, 1.3, zorder=6, linestyle=_INTERVENTION_DASHES)
+        if number <= _MOST_NUMBERED_INTERVENTIONS:
+            nearest_to_centre = shapely.get_coordinates(shapely.shortest_line(outline, shape.centroid))[0]
+            base_map.add_marker(Marker(nearest_to_centre, str(number)))
+            entries.append(marker_entry(intervention.label, str(number)))
+    unnumbered = len(interventions) - len(entries)
+    if unnumbered:
+        entries.append(line_entry(counted(unnumbered, "more change"), INK, 1.3, linestyle=_INTERVENTION_DASHES))
+    return entries
 
 
 def _map_recommended_roads(axes: Axes, study: StudyData, answer: Recommendation) -> None:
     """Draw the longest of the cargoes' networks on top of each other, each narrower than the last."""
     networks = sorted(answer.networks, key=lambda network: -network.length_km)[: len(_NETWORK_COLOURS)]
     roads = [road for network in networks for road in network.roads]
-    base_map = BaseMap(axes, study, shapely.get_coordinates(shapes_in_metres(study, [road.geometry for road in roads])))
-    entries = []
+    base_map = BaseMap(axes, study, points_of(shapes_in_metres(study, [road.geometry for road in roads])))
+    entries: list[Artist] = []
     for index, network in enumerate(networks):
         colour = _NETWORK_COLOURS[index]
-        width = 2.2 * (len(networks) - index) - 0.8
+        width = 1.8 * (len(networks) - index) + 0.2
         signposted = [road.geometry for road in network.roads if not road.access_only]
-        if signposted:
-            base_map.add_lines(shapes_in_metres(study, signposted), colors=colour, linewidths=width, zorder=4 + index)
-        label = f"{network.cargo}\n{network.length_km:,.1f} km"
-        entries.append(Line2D([], [], color=colour, linewidth=width, label=label))
+        base_map.add_subject(shapes_in_metres(study, signposted), colour, width, zorder=4 + index)
+        entries.append(line_entry(f"For {network.cargo}: {network.length_km:,.1f} km", colour, width))
     for_access = [road.geometry for road in roads if road.access_only]
     if for_access:
-        base_map.add_lines(shapes_in_metres(study, for_access), colors=INK, linewidths=0.9, zorder=3.5)
-        entries.append(Line2D([], [], color=INK, linewidth=0.9, label="Access only,\nnot signposted"))
+        base_map.add_lines(shapes_in_metres(study, for_access), INK, 0.9, zorder=3.5)
+        entries.append(line_entry("For access only, not signposted", INK, 0.9))
     left_out = len(answer.networks) - len(networks)
     if left_out:
-        entries.append(legend_note(f"{left_out} more are in the layers"))
-    add_legend(axes, entries, title="Recommended roads")
+        entries.append(legend_note(f"Not drawn: the roads for {counted(left_out, 'more cargo', 'more cargoes')}"))
+    base_map.finish(entries, "Recommended roads")

@@ -16,6 +16,7 @@ from routerisk.report.plots.drawing import (
     set_linear_risk_axis,
 )
 from routerisk.schemas.decisions import Decision, Outcome, Recommendation
+from routerisk.wording import deaths_a_year
 
 _BEFORE_COLOUR = "#8a9096"
 
@@ -41,7 +42,7 @@ def _plot_fn_curves(axes: Axes, answer: Decision) -> None:
 
 def _plot_outcome(axes: Axes, name: str, outcome: Outcome, colour: str, linestyle: str) -> None:
     """Draw an outcome's FN curve. It gets an entry in the legend even if the curve is empty."""
-    label = f"{name}\n{outcome.expected_fatalities_per_year:.2e} deaths a year"
+    label = f"{name}\n{deaths_a_year(outcome.expected_fatalities_per_year, figure=False)}"
     axes.plot([], [], color=colour, linestyle=linestyle, linewidth=2, label=label)
     plot_fn_curve(axes, outcome.fn_curve, color=colour, linestyle=linestyle, linewidth=2)
 
@@ -64,4 +65,4 @@ def _plot_gain_by_closures(axes: Axes, answer: Recommendation) -> None:
         axes.annotate(f"{added_hours:+,.0f} h", point, (4, 7), textcoords="offset points", fontsize=9)
     axes.set(xlabel="Closures, at most; and the hours that they add to a year's driving", xlim=(-0.2, counts[-1] + 0.5))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    set_linear_risk_axis(axes, "Expected fatalities a year", max(fatalities))
+    set_linear_risk_axis(axes, "Deaths expected", "year", max(fatalities))

@@ -3,8 +3,10 @@
 import io
 import logging
 import threading
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from textwrap import fill
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,10 +15,13 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, NullLocator
 
 from routerisk.errors import InputError
+from routerisk.report.plots.fonts import FONT_SETTINGS, drawable, make_drawable, without_font_remarks
+from routerisk.report.plots.svg import to_svg
 from routerisk.schemas.study import FnCurve
+from routerisk.wording import one_in, round_number
 
 Drawing = Callable[[Axes], None]
 """A drawing is a function that draws one plot on the axes that it is given."""
@@ -29,36 +34,64 @@ class LimitStyle(NamedTuple):
     label: str
 
 
+MM_PER_INCH = 25.4
+# A map's key lies within its size if it stands beside the map, and else comes below.
+MAP_INCHES = (7.2, 5.2)
+OVERVIEW_INCHES = (7.2, 3.8)
+CLOSE_UP_INCHES = (3.6, 2.9)
+PLOT_INCHES = (8.0, 3.5)
+
 INK = "#1d232a"
 # The colour-blind can tell these apart.
 SERIES_COLOURS = ("#0072b2", "#cc79a7", "#56b4e9", "#7b52ab", "#8c6d46", "#8a9096", "#e66100")
-CONTOUR_COLOURS = ("#e6f0f8", "#c0dbee", "#8fbde0", "#5a98cc", "#3574ae", "#1f5488")
 LIMIT_STYLES = {
-    "alarp": LimitStyle("#d99a00", "ALARP above this"),
+    "alarp": LimitStyle("#d99a00", "Reduce the risk above this"),
     "intolerable": LimitStyle("#c62d1f", "Intolerable above this"),
 }
-YEARLY_FREQUENCY_LABEL = "F, accidents a year with N or more deaths"
+LEGEND_LETTERS = 36
+"""A long text in a legend is wrapped at this many letters."""
+YEARLY_FREQUENCY_LABEL = "Chance each year of such an accident"
 
 _LOG = logging.getLogger(__name__)
 _GRID_COLOUR = "#e3e6ea"
 _LEAST_DECADES = 5
+_FILE_INCHES = (9, 5.5)
+_PNG_DPI = 150
+_TITLE_LETTERS_PER_INCH = 11
+# Names stay text and are never read as formulas, and the same drawing always gives the same SVG.
+_SETTINGS: dict[Any, object] = {
+    **FONT_SETTINGS,
+    "text.parse_math": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "same",
+}
 _SETTINGS_LOCK = threading.Lock()  # Matplotlib's settings are global, so one plot is drawn at a time.
 
 
-def render_image(draw: Drawing, title: str, image_format: str, inches: tuple[float, float] = (9, 5.5)) -> bytes:
-    """Return a drawing as the content of an image file. `image_format` is png or svg."""
-    # Names stay text and are never read as formulas, and the same drawing always gives the same SVG.
-    with (
-        _SETTINGS_LOCK,
-        rc_context({"text.parse_math": False, "svg.fonttype": "none", "font.size": 10, "svg.hashsalt": "same"}),
-    ):
+@contextmanager
+def drawn_figure(draw: Drawing, title: str, inches: tuple[float, float]) -> Iterator[Figure]:
+    """Yield the figure of a drawing, with every text in letters that can be drawn."""
+    with _SETTINGS_LOCK, rc_context(_SETTINGS), without_font_remarks():
         figure = Figure(figsize=inches, layout="constrained")
         axes = figure.add_subplot()
         draw(axes)
-        axes.set_title(title, loc="left", fontsize=11)
-        file = io.BytesIO()
-        metadata = {"Date": None} if image_format == "svg" else None
-        figure.savefig(file, format=image_format, dpi=130, bbox_inches="tight", metadata=metadata)
+        lines = [fill(drawable(line), round(_TITLE_LETTERS_PER_INCH * inches[0])) for line in title.split("\n")]
+        axes.set_title("\n".join(lines), loc="left", fontsize=11)
+        make_drawable(figure)
+        yield figure
+
+
+def render_image(draw: Drawing, title: str, image_format: str, inches: tuple[float, float] = _FILE_INCHES) -> bytes:
+    """Return a drawing as the content of an image file. `image_format` is png or svg."""
+    with drawn_figure(draw, title, inches) as figure:
+        return _encode(figure, image_format)
+
+
+def _encode(figure: Figure, image_format: str) -> bytes:
+    if image_format == "svg":
+        return to_svg(figure)
+    file = io.BytesIO()
+    figure.savefig(file, format=image_format, dpi=_PNG_DPI, bbox_inches="tight")
     return file.getvalue()
 
 
@@ -69,10 +102,11 @@ def save_plots(drawings: Mapping[str, Drawing], title: str, folder: Path) -> lis
         folder.mkdir(parents=True, exist_ok=True)
         for name, draw in drawings.items():
             _LOG.debug("Drawing %s in %s", name, folder)
-            for image_format in ("png", "svg"):
-                path = folder / f"{name}.{image_format}"
-                path.write_bytes(render_image(draw, title, image_format))
-                paths.append(path)
+            with drawn_figure(draw, title, _FILE_INCHES) as figure:
+                for image_format in ("png", "svg"):
+                    path = folder / f"{name}.{image_format}"
+                    path.write_bytes(_encode(figure, image_format))
+                    paths.append(path)
     except OSError as error:
         raise InputError(f"{folder} cannot be written: {error.strerror}. Choose another folder.") from None
     return paths
@@ -85,7 +119,15 @@ def add_legend(axes: Axes, entries: Iterable[Artist] | None = None, title: str |
     handles = list(entries)
     labels = [str(handle.get_label()) for handle in handles]
     axes.legend(
-        handles, labels, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, title=title, alignment="left"
+        handles,
+        labels,
+        loc="upper left",
+        bbox_to_anchor=(1.01, 1),
+        frameon=False,
+        title=title,
+        alignment="left",
+        fontsize=9,
+        title_fontsize=9,
     )
 
 
@@ -94,36 +136,44 @@ def legend_note(text: str) -> Line2D:
     return Line2D([], [], linestyle="", label=text)
 
 
-def format_power_of_ten(value: float) -> str:
-    """Return a power of ten as in "1e-6"."""
-    return f"{value:.0e}".replace("e-0", "e-")
-
-
-def set_log_risk_axis(axes: Axes, label: str, highest: float, lowest: float) -> None:
+def set_log_risk_axis(axes: Axes, label: str, highest: float, lowest: float, title: str | None = None) -> None:
     """Make y a logarithmic axis of risk, and add a grid and a legend.
 
-    The axis runs from above `highest` to a tenth of `lowest`, and over five decades at least.
+    The axis runs from above `highest` to a tenth of `lowest`, and over five decades at least. `title` heads
+    the legend.
     """
     top = 10 ** np.ceil(np.log10(highest) + 0.05)
     bottom = min(top / 10**_LEAST_DECADES, lowest / 10)
     axes.set(yscale="log", ylim=(bottom, top), ylabel=label)
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: format_power_of_ten(value)))
+    axes.yaxis.set_major_formatter(FuncFormatter(_format_chance))
+    axes.yaxis.set_minor_locator(NullLocator())
+    axes.grid(color=_GRID_COLOUR)
+    add_legend(axes, title=title)
+
+
+def set_linear_risk_axis(axes: Axes, label: str, unit: str, highest: float) -> None:
+    """Make y a linear axis of risk from zero, and add a grid and a legend. See `count_deaths_in`."""
+    count_deaths_in(axes, label, unit, highest)
     axes.grid(color=_GRID_COLOUR)
     add_legend(axes)
 
 
-def set_linear_risk_axis(axes: Axes, label: str, highest: float) -> None:
-    """Make y a linear axis of risk from zero, and add a grid and a legend."""
-    axes.set(ylim=(0, 1.1 * highest or 1), ylabel=label)
-    axes.yaxis.set_major_formatter(FuncFormatter(_format_linear_tick))
-    axes.grid(color=_GRID_COLOUR)
-    add_legend(axes)
+def count_deaths_in(axes: Axes, label: str, unit: str, highest: float) -> None:
+    """Make y count the deaths in so many of a unit, such as "trip", that its figures are ordinary numbers."""
+    count = 1.0
+    if 0 < highest < 1:
+        count = 10 ** -np.floor(np.log10(highest))
+    span = f"one {unit}"
+    if count > 1:
+        span = f"{round_number(count)} {unit}s"
+    axes.set(ylim=(0, 1.1 * highest or 1), ylabel=f"{label}\nin {span}")
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value * count:,.6g}"))
 
 
-def _format_linear_tick(value: float, _position: int) -> str:
-    if value == 0:
-        return "0"
-    return f"{value:.2e}".replace("e-0", "e-")
+def _format_chance(value: float, _position: int) -> str:
+    if value >= 1:
+        return round_number(value)
+    return one_in(value)
 
 
 def plot_fn_curve(axes: Axes, curve: FnCurve, **style: Any) -> None:
@@ -137,14 +187,14 @@ def plot_fn_curve(axes: Axes, curve: FnCurve, **style: Any) -> None:
 def set_fatalities_axis(axes: Axes, most_fatalities: float) -> float:
     """Make x the axis of an FN curve, up to 100 deaths at least, and return its end."""
     end = float(10 ** max(np.ceil(np.log10(most_fatalities) + 0.1), 2))
-    axes.set(xscale="log", xlim=(1, end), xlabel="N, deaths")
+    axes.set(xscale="log", xlim=(1, end), xlabel="An accident with this many deaths, or more")
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}"))
     return end
 
 
-def set_frequency_axis(axes: Axes, label: str, starts: Sequence[float]) -> None:
+def set_frequency_axis(axes: Axes, label: str, starts: Sequence[float], title: str | None = None) -> None:
     """Make y the axis of an FN curve. `starts` are the frequencies at which its curves and limit lines start."""
-    set_log_risk_axis(axes, label, max(starts), min(starts) / 100)
+    set_log_risk_axis(axes, label, max(starts), min(starts) / 100, title)
 
 
 def fit_axes_to_fn_curves(

@@ -3,26 +3,24 @@
 from functools import partial
 from pathlib import Path
 
-import numpy as np
-import shapely
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from routerisk.errors import InputError
-from routerisk.report.plots.base_map import BaseMap, shapes_in_metres
+from routerisk.report.plots.base_map import BaseMap, points_of, shapes_in_metres
 from routerisk.report.plots.drawing import (
     INK,
     SERIES_COLOURS,
     Drawing,
-    add_legend,
-    legend_note,
     save_plots,
     set_linear_risk_axis,
 )
+from routerisk.report.plots.map_key import line_entry, marker_entry
+from routerisk.report.plots.map_labels import Marker
 from routerisk.schemas.rounds import Round
 from routerisk.storage.data import StudyData
 
-_MOST_STOPS_IN_LEGEND = 20
-_MOST_LETTERS_IN_LEGEND = 32
+_MOST_STOPS_IN_LEGEND = 15
 
 
 def round_plots(study: StudyData, answer: Round) -> dict[str, Drawing]:
@@ -44,18 +42,23 @@ def draw_round(study: StudyData, answer: Round, folder: Path) -> list[Path]:
 
 
 def _map_round(axes: Axes, study: StudyData, answer: Round) -> None:
-    lines = [shapely.get_coordinates(line) for line in shapes_in_metres(study, [leg.geometry for leg in answer.legs])]
-    base_map = BaseMap(axes, study, np.vstack(lines))
-    for xy in lines[:-1]:
-        outward = axes.plot(*xy.T, color=SERIES_COLOURS[0], linewidth=3, zorder=5, label="To the stops")
-    back = axes.plot(*lines[-1].T, "--", color=SERIES_COLOURS[-1], linewidth=1.6, zorder=6, label="The way back")
-    base_map.add_badge(lines[0][0], "D")
-    entries = [*outward, *back, legend_note(f"D  {answer.legs[0].start}")]
+    lines = shapes_in_metres(study, [leg.geometry for leg in answer.legs])
+    base_map = BaseMap(axes, study, points_of(lines), margin_mm=10)
+    base_map.add_subject(lines[:-1], SERIES_COLOURS[0], 3, zorder=5)
+    base_map.add_subject(lines[-1:], SERIES_COLOURS[-1], 1.6, zorder=6, linestyle="--")
+    entries: list[Artist] = [
+        line_entry("To the stops", SERIES_COLOURS[0], 3),
+        line_entry("The way back", SERIES_COLOURS[-1], 1.6, linestyle="--"),
+        marker_entry(answer.legs[0].start, "D"),
+    ]
+    base_map.add_marker(Marker(points_of(lines[:1])[0], "D"))
     for number, stop in enumerate(answer.stops, 1):
-        base_map.add_badge(lines[number][0], str(number))
+        base_map.add_marker(Marker(points_of([lines[number]])[0], str(number)))
         if len(answer.stops) <= _MOST_STOPS_IN_LEGEND:
-            entries.append(legend_note(f"{number}  {stop.name[:_MOST_LETTERS_IN_LEGEND]}"))
-    add_legend(axes, entries)
+            entries.append(marker_entry(stop.name, str(number)))
+    if len(answer.stops) > _MOST_STOPS_IN_LEGEND:
+        entries.append(marker_entry("The stops, numbered in driving order", "1"))
+    base_map.finish(entries)
 
 
 def _plot_risk_along(axes: Axes, answer: Round) -> None:
@@ -70,4 +73,4 @@ def _plot_risk_along(axes: Axes, answer: Round) -> None:
             axes.annotate(str(number), (km[-1], risk[-1]), (0, 5), textcoords="offset points", ha="center", size=8)
     axes.plot(km, risk, color=SERIES_COLOURS[0], linewidth=2, label="This round")
     axes.set(xlabel="Kilometres from the depot; the numbers are the stops", xlim=(0, None))
-    set_linear_risk_axis(axes, "Expected fatalities so far", risk[-1])
+    set_linear_risk_axis(axes, "Deaths expected so far", "round", risk[-1])

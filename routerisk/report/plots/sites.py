@@ -1,66 +1,93 @@
-"""A site's plots show its FN curve, its individual risk against distance, and its map."""
+"""A site's plots show its FN curve and that of its worst kilometre, its individual risk, and its maps."""
 
 from collections.abc import Sequence
 from functools import partial
-from itertools import cycle
 from pathlib import Path
 from textwrap import fill
 
 import numpy as np
-import shapely
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from shapely.plotting import patch_from_polygon
 
-from routerisk.io.projection import Projection
 from routerisk.report.plots.drawing import (
-    CONTOUR_COLOURS,
     INK,
+    LEGEND_LETTERS,
     LIMIT_STYLES,
     SERIES_COLOURS,
     YEARLY_FREQUENCY_LABEL,
     Drawing,
-    add_legend,
-    format_power_of_ten,
     plot_fn_curve,
     save_plots,
     set_fatalities_axis,
     set_frequency_axis,
     set_log_risk_axis,
 )
+from routerisk.report.plots.site_maps import SiteMaps
 from routerisk.schemas.assessment import AppliedCriteria, CriteriaLine, SiteAssessment, SiteIndividualRisk
+from routerisk.schemas.criteria import RiskKind
+from routerisk.schemas.site_plan import WorstKilometre
+from routerisk.storage.data import StudyData
 
 _WITH_MEASURES_COLOUR = "#007a5e"
 _NAME_WIDTH = 28  # A source's name is wrapped at this many characters in a legend.
-# The areas are hatched, so that the contours show through.
-_AREA_STYLES = {
-    "outdoor": {"edgecolor": "#2f8f46", "hatch": "..", "label": "People outdoors"},
-    "indoor": {"edgecolor": "#6b4b2b", "hatch": "//", "label": "People indoors"},
-}
+_BEFORE_COLOUR = "#8a9096"
 
 
-def site_plots(answer: SiteAssessment) -> dict[str, Drawing]:
-    """Return a site's plots by name. A site of rectangles has no map."""
+def site_plots(answer: SiteAssessment, study: StudyData | None = None) -> dict[str, Drawing]:
+    """Return those plots of a site that it has the figures for, by name.
+
+    A site of rectangles has no map. With the site's study, the maps show buildings and names.
+    """
     plots: dict[str, Drawing] = {
         "fn-curve": partial(_plot_societal_risk, answer=answer),
         "individual-risk": partial(_plot_individual_risk, answer=answer),
     }
+    kilometre = answer.worst_kilometre
+    if kilometre:
+        plots["kilometre-fn-curve"] = partial(_plot_worst_kilometre, answer=answer, kilometre=kilometre)
     if answer.map:
-        plots["map"] = partial(_map_site, answer=answer)
+        maps = SiteMaps(answer, study)
+        plots["map"] = maps.map_site
+        if kilometre:
+            plots["kilometre-map"] = maps.map_kilometre
+        if maps.has_extents:
+            plots["measures-map"] = maps.map_measures
     return plots
 
 
-def draw_site(answer: SiteAssessment, folder: Path) -> list[Path]:
+def draw_site(answer: SiteAssessment, folder: Path, study: StudyData | None = None) -> list[Path]:
     """Save a site's plots in a folder, and return their paths."""
     title = f"{answer.name}\nby {answer.method}, against {answer.criteria.name}"
-    return save_plots(site_plots(answer), title, folder)
+    return save_plots(site_plots(answer, study), title, folder)
+
+
+def _plot_worst_kilometre(axes: Axes, answer: SiteAssessment, kilometre: WorstKilometre) -> None:
+    """Draw the FN curve of all who live along the worst kilometre: today, with the plan, and with its measures."""
+    curves = [
+        ("Today", kilometre.before.fn_curve, _BEFORE_COLOUR, 4.0),
+        ("With the plan", kilometre.after.fn_curve, INK, 1.8),
+    ]
+    with_measures = answer.with_measures and answer.with_measures.worst_kilometre
+    if with_measures:
+        label = "With the plan and\nits measures"
+        if with_measures.geometry != kilometre.geometry:
+            label += ", on the km\nthat is then the worst"
+        curves.append((label, with_measures.after.fn_curve, _WITH_MEASURES_COLOUR, 1.4))
+    axis_end = set_fatalities_axis(axes, max(max(curve.fatalities, default=1) for _, curve, _, _ in curves))
+    starts = _plot_societal_lines(axes, kilometre.lines, answer.criteria, axis_end)
+    for label, curve, colour, width in curves:
+        if curve.fatalities:
+            plot_fn_curve(axes, curve, color=colour, linewidth=width, label=label)
+            starts.append(curve.frequency[0])
+        else:
+            axes.plot([], [], color=colour, linewidth=width, label=f"{label}:\nnobody is within reach")
+    set_frequency_axis(axes, YEARLY_FREQUENCY_LABEL, starts or [1e-6], _whose_lines(answer, "societal"))
 
 
 def _plot_societal_risk(axes: Axes, answer: SiteAssessment) -> None:
     """Draw the FN curves of the site, of its worst sources and with its measures, against the criteria."""
     curve = answer.societal_risk.fn_curve
     axis_end = set_fatalities_axis(axes, max(curve.fatalities, default=1))
-    starts = _plot_societal_lines(axes, answer.criteria, axis_end)
+    starts = _plot_societal_lines(axes, answer.criteria.societal, answer.criteria, axis_end)
     plot_fn_curve(axes, curve, color=INK, linewidth=2.2, label="The site", zorder=3)
     if len(answer.sources) > 1:
         worst_first = sorted(answer.sources, key=lambda source: -source.societal_risk.expected_fatalities_per_year)
@@ -74,19 +101,28 @@ def _plot_societal_risk(axes: Axes, answer: SiteAssessment) -> None:
         starts.append(curve.frequency[0])
     else:
         axes.text(0.5, 0.1, "No accident reaches one death", transform=axes.transAxes, ha="center")
-    set_frequency_axis(axes, YEARLY_FREQUENCY_LABEL, starts or [1e-6])
+    set_frequency_axis(axes, YEARLY_FREQUENCY_LABEL, starts or [1e-6], _whose_lines(answer, "societal"))
 
 
-def _plot_societal_lines(axes: Axes, criteria: AppliedCriteria, axis_end: float) -> list[float]:
-    """Draw the societal lines of the criteria, and return the frequency at which each starts."""
+def _plot_societal_lines(
+    axes: Axes, lines: Sequence[CriteriaLine], criteria: AppliedCriteria, axis_end: float
+) -> list[float]:
+    """Draw societal lines at the slope of the criteria, and return the frequency at which each starts."""
     fatalities = np.array([criteria.from_fatalities or 1, axis_end])
     starts = []
-    for line in _highest_first(criteria.societal):
+    for line in _highest_first(lines):
         style = LIMIT_STYLES[line.above]
         frequency = line.limit / fatalities ** (criteria.slope or 1)
         axes.plot(fatalities, frequency, "--", color=style.colour, label=style.label)
         starts.append(frequency[0])
     return starts
+
+
+def _whose_lines(answer: SiteAssessment, risk: RiskKind) -> str | None:
+    """Return the heading of a legend, which names the criteria with any caveat."""
+    if answer.judged_by is None:
+        return None
+    return fill(f"Limits: {answer.judged_by.label(risk)}", LEGEND_LETTERS)
 
 
 def _highest_first(lines: Sequence[CriteriaLine]) -> list[CriteriaLine]:
@@ -117,7 +153,9 @@ def _plot_individual_risk(axes: Axes, answer: SiteAssessment) -> None:
     is_notable = np.greater(risk.per_year, min(limits) / 100)
     notable_to_m = np.compress(is_notable, risk.distance_m).max(initial=50)
     axes.set(xlim=(0, min(1.2 * notable_to_m, risk.distance_m[-1])), xlabel=f"Metres from {risk.measured_from}")
-    set_log_risk_axis(axes, "Individual risk, a year", max(*limits, *risk.per_year), min(limits))
+    set_log_risk_axis(
+        axes, "Chance of death each year\nfor someone who is always there", max(*limits, *risk.per_year), min(limits)
+    )
 
 
 def _scenarios_by_share(risk: SiteIndividualRisk) -> list[str]:
@@ -125,45 +163,3 @@ def _scenarios_by_share(risk: SiteIndividualRisk) -> list[str]:
     total = np.add(risk.per_year, 1e-9)  # Where the total is negligible, no scenario has a share that counts.
     shares = {scenario: np.mean(np.divide(per_year, total)) for scenario, per_year in risk.by_scenario.items()}
     return sorted(shares, key=lambda scenario: -shares[scenario])
-
-
-def _map_site(axes: Axes, answer: SiteAssessment) -> None:
-    """Draw the site's contours, areas and sources, in metres from the south-west corner of its map."""
-    collection = answer.map or {}
-    corners = np.reshape(collection["bbox"], (2, 2))
-    west_deg, south_deg = corners[0]
-    projection = Projection(west_deg, south_deg)
-    contour_colours = cycle(CONTOUR_COLOURS)
-    source_colours = cycle(SERIES_COLOURS[1:])
-    entries: dict[str, Artist] = {}  # The legend has one entry for each label.
-    for feature in collection["features"]:
-        (shape,) = projection.shapes_to_metres(np.array([shapely.geometry.shape(feature["geometry"])]))
-        properties = feature["properties"]
-        if properties["layer"] == "source":
-            is_measured_from = properties["name"] == answer.individual_risk.measured_from
-            colour = INK if is_measured_from else next(source_colours)
-            entries |= _add_source(axes, shape, properties["name"], colour)
-        elif properties["layer"] == "contour":
-            label = f"{format_power_of_ten(properties['individual_risk_per_year'])} a year or more"
-            entries |= _add_polygon(axes, shape, facecolor=next(contour_colours), linewidth=0, label=label)
-        else:
-            entries |= _add_polygon(axes, shape, facecolor="none", **_AREA_STYLES[properties["layer"]])
-    east_m, north_m = projection.to_metres(corners)[1]
-    axes.set(xlim=(0, east_m), ylim=(0, north_m), aspect="equal", ylabel="Metres north")
-    axes.set_xlabel(f"Metres east of {south_deg:.5f},{west_deg:.5f}\n{collection.get('credit', '')}")
-    add_legend(axes, entries.values())
-
-
-def _add_source(axes: Axes, shape: shapely.Geometry, name: str, colour: str) -> dict[str, Artist]:
-    """Draw the lines of a source, and return its entry of the legend by its label."""
-    label = fill(name, _NAME_WIDTH)
-    entry: dict[str, Artist] = {}
-    for line in shapely.get_parts(shape):
-        x, y = shapely.get_coordinates(line).T
-        (entry[label],) = axes.plot(x, y, color=colour, linewidth=2, label=label)
-    return entry
-
-
-def _add_polygon(axes: Axes, shape: shapely.Geometry, label: str, **style: object) -> dict[str, Artist]:
-    """Draw a contour or an area, and return its entry of the legend by its label."""
-    return {label: axes.add_patch(patch_from_polygon(shapely.orient_polygons(shape), label=label, **style))}

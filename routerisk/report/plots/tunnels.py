@@ -5,22 +5,22 @@ from itertools import groupby
 from pathlib import Path
 
 import numpy as np
-import shapely
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from routerisk.report.plots.base_map import BaseMap, shapes_in_metres
+from routerisk.report.plots.base_map import BaseMap, points_of, shapes_in_metres
 from routerisk.report.plots.drawing import (
     INK,
     SERIES_COLOURS,
     Drawing,
-    add_legend,
     fit_axes_to_fn_curves,
     legend_note,
     plot_fn_curve,
     save_plots,
     set_linear_risk_axis,
 )
+from routerisk.report.plots.map_key import line_entry
 from routerisk.schemas.tunnels import TunnelCategories
 from routerisk.storage.data import StudyData
 
@@ -70,7 +70,7 @@ def _plot_categories(axes: Axes, answer: TunnelCategories) -> None:
         labels.append(f"{risk.category} (today)" if is_today else risk.category)
     axes.set_xticks(position, labels)
     axes.set_xlabel("Category, from open to all (A) to closed to nearly all (E)")
-    set_linear_risk_axis(axes, "Expected deaths a year", 1.1 * top.max())
+    set_linear_risk_axis(axes, "Deaths expected", "year", 1.1 * top.max())
     axes.xaxis.grid(False)
 
 
@@ -88,7 +88,7 @@ def _plot_fn_curves(axes: Axes, answer: TunnelCategories) -> None:
         axes.add_line(Line2D([], [], color=colour, linewidth=2, label=label))
         plot_fn_curve(axes, curve, color=colour, linewidth=3.4 - 0.55 * index)
         curves.append(curve)
-    fit_axes_to_fn_curves(axes, curves, "Accidents a year with N or more deaths")
+    fit_axes_to_fn_curves(axes, curves)
 
 
 def _map_ways(axes: Axes, study: StudyData, answer: TunnelCategories) -> None:
@@ -98,12 +98,12 @@ def _map_ways(axes: Axes, study: StudyData, answer: TunnelCategories) -> None:
         ("The ways round", _DIVERSION_COLOUR, 2.6, [way.geometry for way in answer.diversions]),
     ]
     shapes = [shapes_in_metres(study, geometries) for *_, geometries in layers]
-    base_map = BaseMap(axes, study, shapely.get_coordinates(np.concatenate(shapes)))
-    entries = []
+    base_map = BaseMap(axes, study, points_of(np.concatenate(shapes)))
+    entries: list[Artist] = []
     for index, ((label, colour, width, _), lines) in enumerate(zip(layers, shapes, strict=True)):
         if len(lines):
-            base_map.add_lines(lines, colors=colour, linewidths=width, zorder=6 - index)
-            entries.append(Line2D([], [], color=colour, linewidth=width, label=label))
+            base_map.add_subject(lines, colour, width, zorder=6 - index)
+            entries.append(line_entry(label, colour, width))
     if answer.cargoes and not answer.diversions:
-        entries.append(legend_note("No way round\nis on this map."))
-    add_legend(axes, entries)
+        entries.append(legend_note("No way round is on this map"))
+    base_map.finish(entries)

@@ -6,9 +6,10 @@ The sizes repeat those of sheet.css. Nothing is ever cut off: a sheet that is to
 import math
 from typing import NamedTuple
 
+from routerisk.report.paper import MM_PER_POINT
 from routerisk.report.sheet.cautions import bans_in_words
 from routerisk.report.sheet.content import SheetContent
-from routerisk.report.sheet.lettering import MM_PER_POINT, line_count, width_mm
+from routerisk.report.sheet.lettering import line_count, width_mm
 from routerisk.report.sheet.sheet_map import useful_height_mm
 
 WIDTH_MM = 188

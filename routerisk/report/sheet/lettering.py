@@ -2,7 +2,7 @@
 
 import unicodedata
 
-MM_PER_POINT = 25.4 / 72
+from routerisk.report.paper import MM_PER_POINT
 
 _BOLD_IS_WIDER = 1.08
 _EM_OF_LETTERS = {

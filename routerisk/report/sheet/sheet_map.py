@@ -11,20 +11,24 @@ from shapely.ops import substring
 from routerisk.builder.layers import read_study_layer
 from routerisk.compute.arrays import Array
 from routerisk.network.graph.links import Links
+from routerisk.report.labels import Label, LabelRoom, Lettering
+from routerisk.report.paper import TOLERANCE_MM, Paper
+from routerisk.report.sheet import lettering
 from routerisk.report.sheet.content import SheetContent
-from routerisk.report.sheet.labels import Label, LabelRoom
 from routerisk.report.sheet.turns import Leg, distance_in_words, is_unnamed
 from routerisk.storage.data import StudyData
 
 _MARGIN_MM = 11
 _LEAST_M_PER_MM = 5.0
 _MINOR_ROADS_UP_TO_M_PER_MM = 110
-_TOLERANCE_MM = 0.08
 _LEAST_WATER_MM2 = 1.0
 _ARROWS_APART_MM = 22
 _LONGEST_SCALE_BAR_MM = 40
 _MOST_TOWNS = 12
 _MOST_OTHER_STREETS = 8
+_STOP_HALF_SIZE_MM = np.array([2.7, 2.7])
+_STREET = Lettering(7.5)
+_TOWN = Lettering(9, is_bold=True)
 
 
 class StopMark(NamedTuple):
@@ -55,27 +59,6 @@ class SheetMap(NamedTuple):
     scale: str
 
 
-class _Paper:
-    """This leads from a study's metres to the millimetres of a map that shows some points."""
-
-    def __init__(self, focus: Array, width_mm: float, height_mm: float) -> None:
-        self._size_mm = np.array([width_mm, height_mm])
-        self._middle = (focus.min(axis=0) + focus.max(axis=0)) / 2
-        self.m_per_mm = max(_LEAST_M_PER_MM, *(np.ptp(focus, axis=0) / (self._size_mm - 2 * _MARGIN_MM)))
-        half_m = self._size_mm * self.m_per_mm / 2
-        self.window = shapely.box(*(self._middle - half_m), *(self._middle + half_m))
-        self.frame = shapely.box(0, 0, width_mm, height_mm)
-
-    def to_mm(self, xy: Array) -> Array:
-        return np.asarray((xy - self._middle) / self.m_per_mm * [1, -1] + self._size_mm / 2)
-
-    def visible(self, shapes: Array) -> Array:
-        """Return the parts of some shapes that are on the map, in millimetres and no finer than can be printed."""
-        in_view = shapes[shapely.intersects(shapely.envelope(shapes), self.window)]
-        on_paper = shapely.simplify(shapely.transform(in_view, self.to_mm), _TOLERANCE_MM)
-        return np.asarray(shapely.get_parts(shapely.clip_by_rect(on_paper, *self.frame.bounds)))
-
-
 def useful_height_mm(legs: Sequence[Leg], width_mm: float) -> float:
     """Return the height beyond which a map of this width would show the route no larger."""
     width_m, height_m = np.ptp(np.vstack([leg.line for leg in legs]), axis=0)
@@ -85,10 +68,10 @@ def useful_height_mm(legs: Sequence[Leg], width_mm: float) -> float:
 
 def draw_map(study: StudyData, content: SheetContent, width_mm: float, height_mm: float) -> SheetMap:
     """Return the map of a sheet. Stops get room first, then towns, then the route's longest streets."""
-    paper = _Paper(np.vstack([leg.line for leg in content.legs]), width_mm, height_mm)
+    paper = Paper(np.vstack([leg.line for leg in content.legs]), (width_mm, height_mm), _MARGIN_MM, _LEAST_M_PER_MM)
     lines = [shapely.LineString(paper.to_mm(np.vstack([leg.line, leg.line[-1]]))) for leg in content.legs]
-    room = LabelRoom(paper.frame, shapely.MultiLineString(lines).simplify(_TOLERANCE_MM))
-    scale_m = _round_length_m(_LONGEST_SCALE_BAR_MM * paper.m_per_mm)
+    room = LabelRoom(paper.frame, shapely.MultiLineString(lines).simplify(TOLERANCE_MM), lettering.width_mm)
+    scale_m = paper.scale_bar_m(_LONGEST_SCALE_BAR_MM)
     scale_mm = scale_m / paper.m_per_mm
     room.reserve(shapely.box(0, height_mm - 8, scale_mm + 24, height_mm))
     room.reserve(shapely.box(width_mm - 9, 0, width_mm, 12))
@@ -104,7 +87,7 @@ def draw_map(study: StudyData, content: SheetContent, width_mm: float, height_mm
         minor_roads = _path(paper.visible(links.lines[~is_main]))
     railways = ""
     if "rail" in study.networks:
-        railways = _path(shapely.get_parts(shapely.line_merge(_joined(paper, study.networks["rail"].links.lines))))
+        railways = _path(paper.joined(study.networks["rail"].links.lines))
     driven = {road.name for leg in content.legs for road in leg.roads}
     return SheetMap(
         width_mm=width_mm,
@@ -113,7 +96,7 @@ def draw_map(study: StudyData, content: SheetContent, width_mm: float, height_mm
         minor_roads=minor_roads,
         main_roads=_path(paper.visible(links.lines[is_main])),
         railways=railways,
-        route=_path(shapely.simplify(np.array(lines), _TOLERANCE_MM)),
+        route=_path(shapely.simplify(np.array(lines), TOLERANCE_MM)),
         arrows=list(_arrows(lines, room)),
         bans=bans,
         stops=stops,
@@ -125,17 +108,13 @@ def draw_map(study: StudyData, content: SheetContent, width_mm: float, height_mm
     )
 
 
-def _joined(paper: _Paper, lines: Array) -> shapely.Geometry:
-    return shapely.MultiLineString(list(paper.visible(lines)))
-
-
 def _path(lines: Array) -> str:
     points, line_of_point = shapely.get_coordinates(lines, return_index=True)
     commands = np.where(np.diff(line_of_point, prepend=-1), "M", " ")
     return "".join(f"{command}{x:.1f} {y:.1f}" for command, (x, y) in zip(commands, points.tolist(), strict=True))
 
 
-def _water(study: StudyData, paper: _Paper) -> str:
+def _water(study: StudyData, paper: Paper) -> str:
     if "nature" not in study.layers:
         return ""
     nature = read_study_layer(study, "nature")
@@ -143,35 +122,36 @@ def _water(study: StudyData, paper: _Paper) -> str:
     return _path(shapely.get_rings(shapely.orient_polygons(areas[shapely.area(areas) >= _LEAST_WATER_MM2])))
 
 
-def _round_length_m(longest_m: float) -> float:
-    """Return the longest length of 1, 2 or 5 times a power of ten that is no longer than this."""
-    power = 10 ** math.floor(math.log10(longest_m))
-    return float(max(step * power for step in (1, 2, 5) if step * power <= longest_m))
-
-
 def _stop_marks(content: SheetContent, lines: Sequence[shapely.LineString], room: LabelRoom) -> list[StopMark]:
     points = [lines[0].coords[0], *(line.coords[-1] for line in lines)]
     by_mark = {stop.mark: np.array(xy) for stop, xy in zip(content.stops, points, strict=True)}
     for xy in by_mark.values():
         room.reserve(shapely.Point(xy).buffer(1.1, quad_segs=2))
-    return [StopMark(Label(mark, *room.place_stop(xy)), *xy) for mark, xy in by_mark.items()]
+    marks = []
+    for mark, xy in by_mark.items():
+        middle = room.place_mark(xy, _STOP_HALF_SIZE_MM)
+        if middle is None:
+            middle = xy
+        marks.append(StopMark(Label(mark, *middle), *xy))
+    return marks
 
 
-def _ban_marks(study: StudyData, content: SheetContent, paper: _Paper, room: LabelRoom) -> Iterator[Label]:
+def _ban_marks(study: StudyData, content: SheetContent, paper: Paper, room: LabelRoom) -> Iterator[Label]:
     for ban in content.bans:
         x, y = paper.to_mm(study.map.projection.to_metres(np.array([[ban.lon, ban.lat]])))[0]
         if room.take(shapely.box(x - 1.8, y - 1.8, x + 1.8, y + 1.8), may_cover_route=True):
             yield Label("", x, y)
 
 
-def _town_labels(study: StudyData, paper: _Paper, room: LabelRoom) -> list[Label]:
+def _town_labels(study: StudyData, paper: Paper, room: LabelRoom) -> list[Label]:
     """Return labels for the largest towns in view, each name once. A study of format 1 knows none."""
     if study.towns is None:
         return []
     labels: dict[str, Label] = {}
     for index in np.flatnonzero(shapely.contains_xy(paper.window, study.towns.xy)).tolist():
         name = study.towns.name[index]
-        label = name not in labels and room.place_town(name, paper.to_mm(study.towns.xy[index]), is_chief=not labels)
+        xy = paper.to_mm(study.towns.xy[index])
+        label = name not in labels and room.place_town(name, xy, _TOWN, is_chief=not labels)
         if label:
             labels[name] = label
         if len(labels) == _MOST_TOWNS:
@@ -191,13 +171,14 @@ def _street_labels(legs: Sequence[Leg], lines: Sequence[shapely.LineString], roo
     labels: dict[str, Label] = {}
     for name, stretch in sorted(stretches, key=lambda named: -named[1].length):
         if name not in labels:
-            label = room.place_street(name, stretch) or room.place_street(name.partition(" (")[0], stretch)
+            without_number = name.partition(" (")[0]
+            label = room.place_street(name, stretch, _STREET) or room.place_street(without_number, stretch, _STREET)
             if label:
                 labels[name] = label
     return list(labels.values())
 
 
-def _other_street_labels(links: Links, is_main: Array, driven: set[str], paper: _Paper, room: LabelRoom) -> list[Label]:
+def _other_street_labels(links: Links, is_main: Array, driven: set[str], paper: Paper, room: LabelRoom) -> list[Label]:
     """Return labels for the longest main roads in view that the route does not take."""
     in_view = np.flatnonzero(is_main & shapely.intersects(shapely.envelope(links.lines), paper.window))
     name_of_link = links.way_name[links.way[in_view]]
@@ -207,8 +188,8 @@ def _other_street_labels(links: Links, is_main: Array, driven: set[str], paper: 
         name = links.names[index]
         if name in driven or is_unnamed(name):
             continue
-        parts = shapely.get_parts(shapely.line_merge(_joined(paper, links.lines[in_view[name_of_link == index]])))
-        label = len(parts) and room.place_street(name, max(parts, key=lambda part: part.length))
+        parts = paper.joined(links.lines[in_view[name_of_link == index]])
+        label = len(parts) and room.place_street(name, max(parts, key=lambda part: part.length), _STREET)
         if label:
             labels.append(label)
     return labels[:_MOST_OTHER_STREETS]
