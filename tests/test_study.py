@@ -28,7 +28,7 @@ PLOT = {
         "coordinates": [[[4.0298, 54.4997], [4.0335, 54.4997], [4.0335, 54.4975], [4.0298, 54.4997]]],
     },
 }
-LAYERS = ("segments", "contours", "hotspots", "people", "places", "nature")
+LAYERS = ("segments", "contours", "hotspots", "people", "places", "nature", "zones")
 UNCHANGEABLE_ANSWERS = {"folder", "tile", "layer", "export_decision"}
 """These members give a path, bytes, text and nothing."""
 

@@ -57,6 +57,8 @@ def find_changes(
             continue
         if key not in shipped:
             changed[key] = _added(key, value, shipped, file, path, name)
+        elif name == "acceptance" and not path and _is_own_set(value, shipped[key]):
+            changed[key] = _in_place_of_shipped_set(value, key, file)
         elif isinstance(value, dict) and isinstance(shipped[key], dict):
             if inner := find_changes(value, shipped[key], file, (*path, key), unit, name):
                 changed[key] = inner
@@ -68,6 +70,25 @@ def find_changes(
         keys = ", ".join(without_notes(changed))
         changed["assumed"] = f"The user changed {keys} in {file.name}, and gave no source."
     return changed
+
+
+def _is_own_set(value: object, shipped: RawTable) -> bool:
+    """Return whether a user wrote a whole set of their own under the name of one that later came to be shipped.
+
+    A copy of the shipped set has its title, and a change to it gives only a part.
+    """
+    if shipped.get("compared", True) or not isinstance(value, dict) or "title" in value:
+        return False
+    parts = [value.get(part) for part in _CRITERIA]
+    return all(isinstance(part, dict) and "lines" in part for part in parts) and "slope" in value["societal"]
+
+
+def _in_place_of_shipped_set(value: RawTable, key: str, file: Path) -> RawTable:
+    """Return a user's own set with the defaults of what it leaves out, so that ours does not show through."""
+    unsaid = {"title": "", "compared": True, "individual_note": "", "societal_note": "", "caveat": ""}
+    own = unsaid | value | {part: _marked_as_added(value[part], f"{key}.{part}", file) for part in _CRITERIA}
+    own["societal"] = {"from_fatalities": 1, "stretch_m": 1000} | own["societal"]
+    return own
 
 
 def _added(key: str, value: object, shipped: RawTable, file: Path, path: tuple[str, ...], name: str) -> object:

@@ -34,6 +34,7 @@ class BuildingClass(Table):
 
     title: str
     uses: Sequence[str] = ()
+    usual: bool = Field(default=False, description="Whether an area of unknown use is taken to be of this class")
     individual_limit: Annotated[Number, Field(gt=0)] | None = None
     above: Literal["alarp", "intolerable"] = Field(default="intolerable", description="The verdict over that limit")
     rule: str = Field(default="", description="What the limit means for a plan, in whole sentences")
@@ -56,14 +57,11 @@ class PlanningRules(Table):
     routes: ZonedRoutes
     zones: Entries[Zone]
     classes: Entries[BuildingClass] | None = Field(default=None, description="The most sensitive class comes first")
-    usual_class: str | None = Field(default=None, description="The class of an area whose use is not known")
 
     @model_validator(mode="after")
     def _classes_exist(self) -> Self:
         known = list(self.classes or ())
         named = []
-        if self.usual_class:
-            named.append(self.usual_class)
         for zone in self.zones.values():
             named += [*zone.unsuitable, *(zone.must_show_for or ())]
         for name in named:

@@ -11,6 +11,7 @@ from routerisk.parameters.notes import NOTES, RawTable, locate
 
 # Earlier versions checked a user's own entry in these tables only when it was used, and so stored faulty ones.
 _CHECKED_ON_USE = (("un-numbers",), ("substances",), ("biotra", "cargo"), ("swedish-physics", "cargo"))
+_FIRST_CRITERIA_SETS = ("sweden", "netherlands")
 
 
 def restore_file(name: str, stored: RawTable, installed: RawTable) -> RawTable:
@@ -20,9 +21,10 @@ def restore_file(name: str, stored: RawTable, installed: RawTable) -> RawTable:
         for number, entry in installed.items():
             restored.setdefault(number, entry)
     if name == "acceptance":
-        # A study from before sets had countries and caveats takes those, and the newer sets for its sites.
-        for key, criteria in installed.items():
-            restored[key] = criteria | restored.get(key, {})
+        # A study from before sets had countries and caveats takes those. Its lines stay as they were.
+        for key in _FIRST_CRITERIA_SETS:
+            if key in restored:
+                restored[key] = installed[key] | restored[key]
     return restored
 
 

@@ -44,6 +44,7 @@ def choose_criteria(
         judged: The sets whose verdicts a network holds. With None, any set can be used.
         title: What to call the criteria, in place of the set's own title.
     """
+    parameters = with_installed_sets(parameters)
     sets = parameters.acceptance
     name, chosen_by = _choose(parameters, country, named)
     lacking = None
@@ -86,10 +87,16 @@ def sets_to_judge(parameters: Parameters, country: str | None) -> dict[str, Crit
 
 def set_of_country(parameters: Parameters, country: str | None) -> str | None:
     """Return the name of a country's criteria, if it has any. A set that a user added comes before an installed one."""
-    for name, criteria in reversed(list(parameters.acceptance.items())):
-        if country in criteria.countries:
-            return name
-    return None
+    names = [name for name, criteria in parameters.acceptance.items() if country in criteria.countries]
+    return min(names, key=lambda name: name in shipped_table("acceptance"), default=None)
+
+
+def with_installed_sets(parameters: Parameters) -> Parameters:
+    """Return a study's numbers with the sets that were installed after it was built. It holds no verdicts by those."""
+    missing = [name for name in shipped_table("acceptance") if name not in parameters.acceptance]
+    if not missing:
+        return parameters
+    return parameters.changed_by(Parameters({"acceptance": {name: {} for name in missing}}))
 
 
 def with_named_set(parameters: Parameters, name: str | None) -> Parameters:

@@ -89,7 +89,7 @@ def test_a_users_faulty_file_fails_when_it_is_loaded(name, content, message):
 
 def test_a_user_adds_a_criteria_set():
     acceptance = from_user("acceptance", {"ours": OWN_SET}).acceptance
-    assert list(acceptance) == ["sweden", "netherlands", "ours"]
+    assert list(acceptance) == [*Parameters().acceptance, "ours"]
     assert acceptance["ours"].societal.from_fatalities == 1
     assert acceptance["ours"].sources() == ["Our bylaw"]
     assert "The user added ours.societal" in acceptance["ours"].assumptions()[0]
@@ -107,7 +107,7 @@ def test_a_study_gains_no_entry_and_no_value_that_was_installed_later(tables):
     del tables["rail"]["cargo"]["flammable-gas"]["scenarios"]["bleve"]["power"]
     tables["rbm2"]["lethality"]["least"] = 0.5
     assert Parameters.from_stored(tables).as_tables() == tables
-    assert list(Parameters.from_stored(tables).acceptance) == ["sweden"]
+    assert list(Parameters.from_stored(tables).acceptance) == ["sweden", "switzerland", "united-kingdom"]
 
 
 def test_a_study_takes_missing_files_fields_and_un_numbers_from_the_product(tables):

@@ -8,6 +8,8 @@ from routerisk.regulations.cargo import identify
 from routerisk.schemas.requests import TUNNEL_CODES
 
 PARAMETERS = Parameters()
+ABOUT_A_SET = {"title", "countries", "compared", "individual_note", "societal_note", "caveat"}
+"""These keys of a criteria set only name and describe it."""
 
 
 def unexplained(table, where, has_origin=False, has_unit=False):
@@ -16,6 +18,8 @@ def unexplained(table, where, has_origin=False, has_unit=False):
     for key, value in table.items():
         if isinstance(value, dict):
             yield from unexplained(value, f"{where}.{key}", has_origin, has_unit)
+        elif where.startswith("acceptance.") and key in ABOUT_A_SET:
+            continue
         elif not has_origin or (not has_unit and not isinstance(value, bool | str) and "'" not in repr(value)):
             yield f"{where}.{key}"
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from routerisk.parameters import Parameters
 from routerisk.parameters.planning import BuildingClass, PlanningRules, Zone
-from routerisk.regulations.criteria import set_of_country, title_of
+from routerisk.regulations.criteria import set_of_country, title_of, with_installed_sets
 from routerisk.schemas.criteria import JudgedBy, Verdict
 
 
@@ -34,6 +34,12 @@ class Rules:
         """The classes of building or of land use, the most sensitive first."""
         return dict(self.table.classes or {})
 
+    @property
+    def usual_class(self) -> str | None:
+        """The class of an area whose use is not known: the one that is marked so, or else the most sensitive."""
+        marked = [name for name, building_class in self.classes.items() if building_class.usual]
+        return next(iter([*marked, *self.classes]), None)
+
     def class_of(self, word: str) -> str | None:
         """Return the class that a word names, or that holds it as a use. It is None for any other word."""
         wanted = spelt_as_key(word)
@@ -58,13 +64,14 @@ def rules_for(
 
     `name` is the set whose rules go with those criteria, if that is not the set itself.
     """
+    parameters = with_installed_sets(parameters)
     tables = parameters.planning.rules
     name = name or judged_by.name
     are_foreign = judged_by.foreign
     if name not in tables:
         name = set_of_country(parameters, country)
         are_foreign = False
-    if name not in tables or name not in parameters.acceptance:
+    if name is None or name not in tables or name not in parameters.acceptance:
         return None
     title = title_of(name, parameters.acceptance[name]).title
     return Rules(name=name, title=title, table=tables[name], are_foreign=are_foreign)

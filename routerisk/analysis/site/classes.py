@@ -42,7 +42,7 @@ def classed_areas(site: Site, prepared: PreparedSite, rules: Rules) -> tuple[lis
     notices = []
     unclassed = []
     for name, shape, clues in _areas_with_clues(site, prepared):
-        area = Area(name, shape, rules.table.usual_class, "Its use is not known, so the usual class is taken.")
+        area = Area(name, shape, rules.usual_class, "Its use is not known, so the usual class is taken.")
         for clue in clues:
             building_class = rules.class_of(clue.word)
             if building_class:
@@ -53,8 +53,8 @@ def classed_areas(site: Site, prepared: PreparedSite, rules: Rules) -> tuple[lis
         else:
             unclassed.append(name)
         areas.append(area)
-    if unclassed and rules.table.usual_class:
-        title = rules.classes[rules.table.usual_class].title
+    if unclassed and rules.usual_class:
+        title = rules.classes[rules.usual_class].title
         notices.append(AREA_USE_NOT_GIVEN(areas=listed([f"“{name}”" for name in unclassed], _MOST_NAMES), title=title))
     return areas, notices
 

@@ -17,7 +17,7 @@ from routerisk.notices import Notice
 from routerisk.notices.criteria import SITE_CRITERIA_NOT_NAMED
 from routerisk.parameters import Parameters
 from routerisk.parameters.notes import NOTES, RawTable, without_notes
-from routerisk.regulations.criteria import ChosenCriteria, choose_criteria, with_named_set
+from routerisk.regulations.criteria import ChosenCriteria, choose_criteria, with_installed_sets, with_named_set
 from routerisk.schemas.assessment import AppliedCriteria, CriteriaLine
 from routerisk.schemas.criteria import JudgedBy, set_label
 from routerisk.schemas.site import AcceptanceLines, IndividualLines, Line, Site
@@ -106,6 +106,7 @@ def site_criteria(
     site: Site, files: SiteFiles, parameters: Parameters, country: str | None, is_in_study: bool
 ) -> SiteCriteria:
     """Return the criteria that a site names, or else those of its study. A site with neither takes the Swedish ones."""
+    parameters = with_installed_sets(parameters)
     choice = site.criteria
     if "criteria" not in site.model_fields_set and is_in_study:
         return _from_set(choose_criteria(with_named_set(parameters, None), country))

@@ -75,7 +75,7 @@ class SiteLaw:
         projection = self._prepared.projection
         if projection is None:
             return None
-        return find_locale(np.array([[projection.lon, projection.lat]])).country
+        return find_locale([(projection.lon, projection.lat)]).country
 
     def _has_only_standard_values(self, rules: Rules) -> bool:
         """Return whether the individual limit binds none of the site's classes."""
