@@ -7,7 +7,7 @@ from flask import Response
 from flask_openapi3.blueprint import APIBlueprint
 
 from routerisk.engine import Engine
-from routerisk.export.sites import site_file
+from routerisk.export.sites import site_file, write_site_map
 from routerisk.schemas.assessment import Effects, SiteAssessment
 from routerisk.schemas.base import Request
 from routerisk.schemas.requests import (
@@ -38,9 +38,9 @@ class ExportPath(Request):
 
 
 class SitePath(Request):
-    """This path chooses between a site's report and its site file."""
+    """This path chooses between a site's report, its site file and its map."""
 
-    format: Literal["html", "toml"]
+    format: Literal["html", "toml", "geojson"]
 
 
 def create_blueprint(engine: Engine) -> APIBlueprint:
@@ -103,10 +103,12 @@ def _add_site_calls(api: APIBlueprint, engine: Engine) -> None:
 
     @api.post("/sites/<format>", responses={200: FILE_RESPONSE})
     def site_as_file(path: SitePath, body: Site) -> Response:
-        """Download a site's report, or the site file that reproduces it."""
-        answer = assess(body)  # A site that cannot be assessed is refused in either format.
+        """Download a site's report, the site file that reproduces it, or its map with the planning zones."""
+        answer = assess(body)  # A site that cannot be assessed is refused in any format.
         if path.format == "html":
             return report_response("site", answer, engine)
+        if path.format == "geojson":
+            return file_response("site.geojson", partial(write_site_map, answer))
         text = site_file(body, engine.folder.name)
         return file_response("site.toml", lambda file: file.write_text(text, encoding="utf-8"))
 

@@ -41,7 +41,8 @@ class RecentAnswers(Generic[_Answer]):
     def get_or_compute(self, body: Request, compute: Callable[[], _Answer]) -> _Answer:
         """Return the answer that an equal request was given, or else compute one and keep it."""
         for earlier_body, answer in self._entries.copy():  # Another thread may append meanwhile.
-            if earlier_body == body:
+            # A site that names no criteria takes the study's, and so differs from one that names the default.
+            if earlier_body == body and earlier_body.model_fields_set == body.model_fields_set:
                 return answer
         answer = compute()
         self._entries.append((body, answer))

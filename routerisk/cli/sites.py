@@ -25,6 +25,9 @@ def site(
     method: Annotated[str | None, option("NAME", "Another method than the file's.")] = None,
     plots: Plots = None,
     report: Report = None,
+    map_file: Annotated[
+        Path | None, option("FILE", "Write its map, with zones, as .geojson.", "--output", "-o")
+    ] = None,
     factors: Annotated[bool, switch("Show every factor of each scenario.", "--factors")] = False,
     goods_table: GoodsTable = None,
     assumptions: Assumptions = False,
@@ -38,6 +41,10 @@ def site(
     answer = assess_file(file, method, None, goods_table)
     if report:
         output.write_report(answer, report, study=None)
+    if map_file:
+        from routerisk.export.sites import write_site_map
+
+        write_site_map(answer, map_file)
     if plots:
         from routerisk.report.plots.sites import draw_site
 

@@ -85,7 +85,15 @@ def test_a_geopackage_holds_the_figures_their_meaning_and_a_style_for_every_feat
         styles = query(
             "select f_table_name, styleQML from layer_styles where useAsDefault and f_geometry_column = 'geom'"
         )
-        assert {layer for layer, _ in styles} == {"segments", "contours", "hotspots", "people", "places", "nature", "zones"}
+        assert {layer for layer, _ in styles} == {
+            "segments",
+            "contours",
+            "hotspots",
+            "people",
+            "places",
+            "nature",
+            "zones",
+        }
         for layer, style in styles:
             filters = [rule.get("filter") for rule in ElementTree.fromstring(style).iter("rule")]
             is_styled = " or ".join(filters).replace("ELSE", "TRUE")

@@ -74,6 +74,9 @@ def test_a_stored_study_gives_the_answers_that_its_release_gave(name, cli, tmp_p
         if command[0] == "site":
             passed_over = PROSE | CORRECTED_IN_SITES
             tolerance = 2e-3  # A site's individual risk is now summed as a study's is, which the release did not do.
+            if answer["map"]:  # The release drew no planning zones.
+                features = answer["map"]["features"]
+                features[:] = [feature for feature in features if feature["properties"]["layer"] != "zone"]
         if command[0] == "recommend" and "--trips" in command and name != "format-1-link-table":
             question["answer"] = {key: question["answer"][key] for key in KEPT_IN_ADVICE}
         if command[0] in ("whatif", "recommend"):
