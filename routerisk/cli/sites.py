@@ -25,9 +25,7 @@ def site(
     method: Annotated[str | None, option("NAME", "Another method than the file's.")] = None,
     plots: Plots = None,
     report: Report = None,
-    map_file: Annotated[
-        Path | None, option("FILE", "Write its map, with zones, as .geojson.", "--output", "-o")
-    ] = None,
+    map_file: Annotated[Path | None, option("FILE", "Write its map as .geojson.", "--output", "-o")] = None,
     factors: Annotated[bool, switch("Show every factor of each scenario.", "--factors")] = False,
     goods_table: GoodsTable = None,
     assumptions: Assumptions = False,

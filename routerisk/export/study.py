@@ -163,6 +163,8 @@ def _layer_names(study: StudyData, file_format: _LayerFormat, request: ExportReq
         return [request.layer]
     present = layers.layer_names(study)
     return [name for name in file_format.default_layers or present if name in present]
+        if study.summary.judged_by is None and "zones" in names:
+            names.remove("zones")  # A study from before there were zones gives the layers that it always gave.
 
 
 def _layers_to_write(study: StudyData, file_format: _LayerFormat, request: ExportRequest, crs: CRS) -> dict[str, Frame]:

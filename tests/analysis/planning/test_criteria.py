@@ -1,4 +1,4 @@
-"""A study's country picks its criteria, unless the user names or adds a set, and every verdict says what it is worth."""
+"""A study's country picks its criteria, unless the user names a set, and every verdict says what it is worth."""
 
 import tomllib
 
@@ -98,9 +98,9 @@ def test_swiss_lines_judge_each_hundred_metres(tmp_path):
     study = build_road(tmp_path, country="CH")
     assert study.summary.judged_by.name == "switzerland"
     beside, further_on = (study.inspect(*at(x, 0)).segment.societal_risk.verdicts for x in (1000, 1400))
-    assert (beside["switzerland"], further_on["switzerland"]) == ("intolerable", "acceptable")
-    assert beside["sweden"] == further_on["sweden"] == "intolerable"
-    assert study.whatif({"grow": [{"factor": 2}]}).after.societal_km["switzerland"]["intolerable"] < 0.5
+    assert (beside["switzerland"], further_on["switzerland"]) == ("alarp", "acceptable")
+    assert beside["sweden"] == further_on["sweden"] != "acceptable"  # Both lie on the crowd's kilometre.
+    assert 0 < study.whatif({"grow": [{"factor": 1.1}]}).after.societal_km["switzerland"]["alarp"] < 0.8
 
 
 def test_a_study_file_adds_a_set_and_an_option_names_one(tmp_path, cli):

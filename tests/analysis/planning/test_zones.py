@@ -90,7 +90,7 @@ def test_swedish_zones_name_the_uses_that_do_not_belong():
 
     assert "Buildings" in unsuitable("housing")[75]
     assert unsuitable("industry") == {75: [], 150: []}
-    with pytest.raises(InputError, match='land_use: "housng" is unknown. Did you mean "housing"'):
+    with pytest.raises(InputError, match=r'land_use: "housng" is unknown. Did you mean "housing"'):
         assess(land_use="housng")
 
 
