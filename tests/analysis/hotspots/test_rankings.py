@@ -1,11 +1,14 @@
 """A ranking says what it covers, names its places, and does not list one bad stretch many times."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from routerisk.methods.trans.grades import NO_TRANSPORTS, Grader
 from routerisk.report.text import study as study_text
 from routerisk.report.text import trips as trips_text
+from routerisk.storage.small_flows import without_small_flows
 from tests.helpers.drawing import Sketch, at, box
 from tests.helpers.numbers import approx
 
@@ -69,6 +72,15 @@ def test_a_flow_that_rounds_to_nothing_earns_no_likelihood_grade(comb):
     assert grades["flammable-gas"].volume_class == "A"
     grader = Grader(comb._data.parameters.trans, "road")
     assert grader.volume_class(np.tile([0.5, 0.6], (4, 1)))[0].tolist() == [NO_TRANSPORTS, 0]
+
+
+def test_an_earlier_study_loses_the_volume_classes_of_its_tiny_flows(comb):
+    network = comb._data.network("road")
+    trans = network.map.trans
+    earlier = replace(trans, volume_class=trans.volume_class.clip(min=0))
+    mended = without_small_flows(replace(network, on_map=replace(network.map, trans=earlier)))
+    assert (mended.map.trans.volume_class == trans.volume_class).all()
+    assert (trans.volume_class == NO_TRANSPORTS).any()
 
 
 def test_the_yearly_risk_of_one_cargo_is_that_of_its_profile(comb):
