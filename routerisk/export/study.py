@@ -162,9 +162,9 @@ def _layer_names(study: StudyData, file_format: _LayerFormat, request: ExportReq
     if request.layer:
         return [request.layer]
     present = layers.layer_names(study)
+    if study.summary.judged_by is None and "zones" in present:
+        present.remove("zones")  # A study from before there were zones gives the layers that it always gave.
     return [name for name in file_format.default_layers or present if name in present]
-        if study.summary.judged_by is None and "zones" in names:
-            names.remove("zones")  # A study from before there were zones gives the layers that it always gave.
 
 
 def _layers_to_write(study: StudyData, file_format: _LayerFormat, request: ExportRequest, crs: CRS) -> dict[str, Frame]:
