@@ -54,8 +54,6 @@ def layer(study: StudyData, name: str, mode: Mode | None = None) -> Frame:
     if name == "zones":
         return zone_layer(study, mode)
     frame = _read_stored_layer(study, name)
-    if name == "places":
-        return with_classes(study, frame)
     if name == "contours" and mode and len(study.networks) > 1:
         return frame[frame["mode"] == mode].reset_index(drop=True)
     if name == "people":
@@ -63,6 +61,7 @@ def layer(study: StudyData, name: str, mode: Mode | None = None) -> Frame:
     if name == "places":
         xy = study.map.projection.to_metres(shapely.get_coordinates(shapely.centroid(frame.geometry.to_numpy())))
         _add_towns(frame, study, xy)
+        return with_classes(study, frame)
     return frame
 
 
