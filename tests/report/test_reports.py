@@ -176,7 +176,8 @@ def test_a_decisions_report_lists_its_files_notices_and_assumptions(cli, town_fo
     for file in (changes, trips, places):
         assert sha256_of(file) in text
     assert " ".join(answer["paragraphs"]) == answer["summary"]
-    for note in answer["paragraphs"] + answer["assumptions"] + answer["warnings"]:
+    problems = [warning.partition(". ")[0] for warning in answer["warnings"]]  # A report words the cures plainly.
+    for note in answer["paragraphs"] + answer["assumptions"] + problems:
         assert note in text
 
 

@@ -24,22 +24,27 @@ class RouteLines:
         lines: The lines, in metres.
         half_width_m: The distance from a line to its route's edge.
         mode: The mode of transport.
-        name: The route's name.
+        name: The route's name, or else what kind of line it is.
+        is_named: Whether it has a name or a number of its own.
     """
 
     lines: Array
     half_width_m: Array
     mode: Array
     name: Array
+    is_named: Array
 
     @classmethod
-    def of(cls, lines: Array, width_m: Array, mode: str, names: Sequence[str]) -> Self:
+    def of(
+        cls, lines: Array, width_m: Array, mode: str, names: Sequence[str], is_named: Sequence[bool] | bool = True
+    ) -> Self:
         """Return lines of one mode. Their half widths are kept to half a metre, so that like lines can be merged."""
         return cls(
             lines=lines,
             half_width_m=np.round(np.nan_to_num(np.asarray(width_m, float))) / 2,
             mode=np.full(len(lines), mode, object),
             name=np.array(names, object),
+            is_named=np.broadcast_to(is_named, len(lines)),
         )
 
     @classmethod
@@ -51,6 +56,7 @@ class RouteLines:
             half_width_m=np.concatenate([np.empty(0), *(part.half_width_m for part in parts)]),
             mode=np.concatenate([no_objects, *(part.mode for part in parts)]),
             name=np.concatenate([no_objects, *(part.name for part in parts)]),
+            is_named=np.concatenate([np.empty(0, bool), *(part.is_named for part in parts)]),
         )
 
     def __len__(self) -> int:
@@ -89,9 +95,9 @@ class RouteLines:
         return shapely.multipolygons(shapely.get_parts(shapely.union_all(np.concatenate(strips))))
 
     def names_of(self, chosen: Array) -> list[str]:
-        """Return the names of the chosen lines' routes, the longest route first."""
+        """Return the names of the chosen lines' routes, the longest first and the nameless ones last."""
         names, route = np.unique(self.name[chosen].astype(str), return_inverse=True)
-        length_m = np.bincount(route, shapely.length(self.lines[chosen]), len(names))
+        length_m = np.bincount(route, shapely.length(self.lines[chosen]) * self.is_named[chosen], len(names))
         return [str(name) for name in names[np.argsort(-length_m, kind="stable")]]
 
 
@@ -111,6 +117,7 @@ def routes_of(network: NetworkData, rule: ZonedRoutes, bounds: Array | None = No
         width_m=segments.width_m[segments.first_of_link[chosen]],
         mode=network.mode,
         names=[links.names[name] for name in links.way_name[links.way[chosen]].tolist()],
+        is_named=[any(links.labels[label]) for label in links.way_label[links.way[chosen]].tolist()],
     )
 
 

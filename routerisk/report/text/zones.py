@@ -44,7 +44,7 @@ def planning_zones(answer: PlanningZones) -> Iterator[Block]:
     titles = {place.building_class: place.class_title for place in answer.places}
     rows = []
     for zone in answer.zones:
-        places = "\n".join(f"{count} {titles.get(name) or name}" for name, count in zone.places.items())
+        places = "\n".join(f"{titles.get(name) or name}: {count}" for name, count in zone.places.items())
         where = f"{zone.name}, {zone.distance_m:g} m along {listed(zone.routes, _MOST_NAMES)}"
         rows.append([where, f"{zone.area_km2:,.2f}", places or "none", zone.must_show])
     yield table("Planning zones", ["Zone", ">km²", "Places in it", "What a plan must show"], rows, spaced=True)
