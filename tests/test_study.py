@@ -47,6 +47,7 @@ def ask_everything(study, scratch):
         "score": study.score([TRACK], "UN1203"),
         "batch": study.batch([TRIP, {}]),
         "hotspots": [study.hotspots(3, by) for by in ("qra", "transport", "trans", "environment")],
+        "zones": study.zones(),
         "recommend": [study.recommend(YEARLY_TRIPS), study.recommend(YEARLY_TRIPS, closures=1)],
         "whatif": [study.whatif(CHANGES), study.whatif(CHANGES, YEARLY_TRIPS)],
         "tunnel": study.tunnel(),

@@ -3,7 +3,7 @@
 from routerisk.cures import Cure
 from routerisk.notices.notice import NoticeType
 
-_NAME_THE_ROUTES = "Check that against the official list. Name them as rules.{name}.routes.named in planning.toml."
+_NAME_THE_ROUTES = "Check that against the official list. List the routes as `named` in your own planning.toml."
 
 FOREIGN_YARDSTICK = NoticeType(
     code="foreign_yardstick",

@@ -85,5 +85,5 @@ def route_notices(study: StudyData, rules: Rules) -> list[Notice]:
     """Return what a reader must know of the routes along which a study's zones are drawn."""
     rule = rules.table.routes
     if not rule.named:
-        return [ZONE_ROUTES_ASSUMED(legal_routes=rule.legal_routes, taken=rule.taken, name=rules.name)]
+        return [ZONE_ROUTES_ASSUMED(legal_routes=rule.legal_routes, taken=rule.taken)]
     return [NAMED_ROUTE_NOT_FOUND(name=name) for name in unmatched_names(list(study.networks.values()), rule)]
