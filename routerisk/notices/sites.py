@@ -7,7 +7,7 @@ ATTRIBUTE_NOT_COUNTED = NoticeType(
     code="site_attribute_not_counted",
     level="caution",
     bears_on="answer",
-    problem='areas: the attribute "{attribute}" is not counted as people.',
+    problem='The attribute "{attribute}" of the areas is not counted as people.',
 )
 SOURCE_ENDS_NEAR_SITE = NoticeType(
     code="source_ends_near_site",
@@ -87,13 +87,54 @@ NOBODY_WITHIN_REACH = NoticeType(
 )
 EVENT_CROWD_NOT_COUNTED = NoticeType(
     code="site_event_crowd_not_counted",
-    level="caution",
-    bears_on="answer",
+    level="info",
     problem=(
-        "The site lies on the event place {name}, whose crowd of {people:,.0f} is not counted: a site has only the "
-        "people of its own areas. The societal risk is understated if the events go on."
+        "The site lies on the event place {name}. Its crowd of {people:,.0f} counts in the worst kilometre, and is not "
+        "among the site's own people."
     ),
-    cure=Cure(plain="The study's societal risk on the lines beside the site does count that crowd."),
+)
+NOBODY_BY_DAY = NoticeType(
+    code="site_nobody_by_day",
+    level="caution",
+    problem=(
+        "The site has {people} by night where it has nobody by day. Accidents by day then kill nobody there, so the "
+        "verdict may be too mild."
+    ),
+    cure=Cure(plain="Give the people by day too. For a drawn area, dwellings or residents are split by day and night."),
+)
+PEOPLE_ON_PLOT_STAY = NoticeType(
+    code="site_people_on_plot_stay",
+    level="info",
+    problem=(
+        "The study has people on the plot today: about {day:,.0f} by day and {night:,.0f} by night. The worst "
+        "kilometre counts the plan's people on top of them."
+    ),
+    cure=Cure(plain='If the plan takes their place, give people_on_plot = "leave".'),
+)
+PEOPLE_ON_PLOT_LEAVE = NoticeType(
+    code="site_people_on_plot_leave",
+    level="caution",
+    problem=(
+        "Those on the plot today, about {day:,.0f} by day and {night:,.0f} by night, are taken to leave, as you asked. "
+        "So the worst kilometre shows the plan's people less those."
+    ),
+    cure=Cure(plain="Check the study's count against what stands there."),
+)
+MEASURE_RAISES_RISK = NoticeType(
+    code="measure_raises_risk",
+    level="caution",
+    problem="{measure} raises the risk: {rises}.",
+)
+MEASURE_NOT_TAKEN = NoticeType(
+    code="measure_not_taken",
+    level="serious",
+    problem="{measure} is left out. {reason}",
+)
+MEASURE_LEAVES_LITTLE_ROOM = NoticeType(
+    code="measure_leaves_little_room",
+    level="caution",
+    problem="{measure} leaves {share} of the ground, and all the people are taken to fit on that.",
+    cure=Cure(plain="If they do not, draw the plan anew with fewer."),
 )
 LINES_SCALED_TO_OUTDOOR_AREA = NoticeType(
     code="lines_scaled_to_outdoor_area",

@@ -80,6 +80,25 @@ class Sensitivity(Table):
     step: Number
 
 
+class SiteSources(Table):
+    """Which of a study's lines matter to a site, and which of their kilometres pass it."""
+
+    matters_from_share: Annotated[Number, Field(ge=0, le=1)]
+    kilometre_from_share: Annotated[Number, Field(ge=0, le=1)]
+
+
+class Setback(Table):
+    """How much of its ground a setback must leave to a plan."""
+
+    least_room_share: Annotated[Number, Field(gt=0, lt=1)]
+
+
+class Schools(Table):
+    """Who is at a school beside its pupils."""
+
+    staff_per_pupil: NonNegative
+
+
 class SiteParameters(Table):
     """The content of site.toml."""
 
@@ -92,5 +111,8 @@ class SiteParameters(Table):
     )
     measure: Entries[MeasureEffect]
     sensitivity: Sensitivity
+    sources: SiteSources
+    setback: Setback
+    schools: Schools
     riktsam: Entries[RiktsamZone]
     land_use: Entries[Sequence[str]] = Field(description="The uses that each RIKTSAM zone allows")

@@ -2,9 +2,9 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
+from pydantic import Field, NonNegativeFloat, PositiveFloat, ValidationError, model_validator
 
-from routerisk.schemas.base import Request
+from routerisk.schemas.base import Request, explain
 
 SiteMethod = Literal["swedish-sheet", "gis-rectangles", "gis-shapes", "swedish-physics", "rbm2", "biotra"]
 UnderOneDeath = Literal["count", "drop"]
@@ -17,7 +17,9 @@ FileOrGeoJson = str | GeoJson
 BARRIERS = ("ditch", "wall")
 """These measures protect everyone who is beyond their distance from the source."""
 
-_MEASURES_THAT_MOVE_PEOPLE = ("setback", "move", "no-lingering")
+MEASURES_THAT_MOVE_PEOPLE = ("setback", "move", "no-lingering")
+"""These measures change where the people are, and so can raise the risk."""
+
 _SHARES_ROUNDING = 0.015  # Shares that are printed to two decimals may miss a sum of 1 by this much.
 
 
@@ -147,7 +149,7 @@ class Measure(Request):
         "shelter",
     ]
     name: str | None = Field(None, max_length=200)
-    source: str | None = Field(None, description="The source from which distances count; else the nearest")
+    source: str | None = Field(None, description="The source from which distances count; else those that matter")
     distance_m: Metres | None = None
     effect: Share | None = Field(None, description="The share by which lethality falls")
     area: FileOrGeoJson | None = Field(None, description="Of a shelter; else it is all within distance_m")
@@ -161,7 +163,7 @@ class Measure(Request):
         if self.kind == "shelter":
             needed = {"effect", "scenarios"}
             refused = set()
-        elif self.kind in _MEASURES_THAT_MOVE_PEOPLE:
+        elif self.kind in MEASURES_THAT_MOVE_PEOPLE:
             needed = {"distance_m"}
             refused.add("effect")
         elif self.kind in BARRIERS:
@@ -239,6 +241,9 @@ class Site(Request):
     sides: Literal[1, 2] | None = None
     weather: str | list[dict[str, str | float]] | None = Field(None, description="A wind rose, or its rows")
     weather_classes: list[WeatherClass] | None = Field(None, min_length=1, max_length=20)
+    people_on_plot: Literal["stay", "leave"] = Field(
+        "stay", description="Whether those whom the study has on the areas today are still there after the plan"
+    )
     measure: list[Measure] = Field(default_factory=list, max_length=12)
     under_one_death: UnderOneDeath = Field(
         "count",
@@ -247,6 +252,23 @@ class Site(Request):
             "To drop it, as some published studies do, understates the risk"
         ),
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _name_faulty_items_by_number(cls, values: Any) -> Any:
+        """Word a fault in a source or a measure as in "measure 1, distance_m", since people count from one."""
+        if not isinstance(values, dict):
+            return values
+        for key, model in (("source", Source), ("measure", Measure)):
+            items = values.get(key)
+            if not isinstance(items, list):
+                continue
+            for number, item in enumerate(items, 1):
+                try:
+                    model.model_validate(item)
+                except ValidationError as error:
+                    raise ValueError(f"{key} {number}, {explain(error)}") from None
+        return values
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -259,6 +281,8 @@ class Site(Request):
             raise ValueError("give a source, or a study to take the roads from")
         if self.study and not is_drawn:
             raise ValueError("a site in a study needs areas, which say where it lies")
+        if self.people_on_plot == "leave" and not self.study:
+            raise ValueError("people_on_plot goes with a study, which knows those people; remove it")
         if len(set(names)) < len(names):
             raise ValueError("give each source a name of its own")
         for source in self.source:

@@ -3,116 +3,201 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from routerisk.analysis.site.model import PERIODS, Exposure, ScenarioAccidents, ScenarioKey, scenarios_by_population
 from routerisk.analysis.site.population import SitePopulation
 from routerisk.analysis.site.sources import AccidentPoints, Source
-from routerisk.compute.arrays import Array
+from routerisk.compute.arrays import Array, offsets
+from routerisk.exposure.raster import Outlines
 from routerisk.frequency.weather import Weather
 from routerisk.methods.footprint import Method
-from routerisk.risk.individual import sum_individual_risk
+from routerisk.risk.individual import LethalityTable
 from routerisk.risk.kernel import count_fatalities, z_order
 from routerisk.risk.lethality import mean_lethality
 from routerisk.risk.polar import plan_footprints
 from routerisk.risk.transport import footprint_chances
 
-# These are the distances between accident points: near the site for each kind of risk, and further off for both.
-_SOCIETAL_SPACING_M = 10.0
-_INDIVIDUAL_SPACING_M = 2.0
-_FAR_SPACING_M = 30.0
 _ROUNDING_M = 1e-6
 _HARMLESS = 1e-6  # An accident with fewer fatalities than this reaches nobody.
+_SLIGHT = 0.2  # Accidents with fewer fatalities are merged. They stay under one death with five times the people.
+
+
+class _Spacing(NamedTuple):
+    """These are the distances between accident points: near the site for each kind of risk, and further off."""
+
+    societal_m: float
+    individual_m: float
+    far_m: float
+
+
+_SPACING = _Spacing(societal_m=10, individual_m=2, far_m=30)
+_SPACING_OF_REMAINDER = _Spacing(societal_m=30, individual_m=10, far_m=200)
+
+
+class Footprints:
+    """These are one mode's footprints in some weather, ready for the sums. They hold nothing of any site.
+
+    Attributes:
+        scenarios: The scenarios.
+        keys: The key of each scenario.
+        scenario_of: The index of each footprint's scenario.
+        chance: The chance per release, as [footprint, wind direction, period].
+        reach_m: The furthest that any footprint extends.
+        plan: The footprints as the fatality kernel takes them.
+        lethality: The chance of death round a release, by scenario.
+    """
+
+    def __init__(self, method: Method, weather: Weather) -> None:
+        self.scenarios = method.scenarios
+        self.keys = [ScenarioKey.of(scenario) for scenario in method.scenarios]
+        footprints, self.scenario_of, self.chance = footprint_chances(method, weather)
+        self.reach_m = max(footprint.extent_m for footprint in footprints)
+        self.plan = plan_footprints(footprints)
+        self.lethality = LethalityTable(mean_lethality(method, weather, by_scenario=True))
+
+    def carried_by(self, source: Source) -> list[int]:
+        """Return the indices of the scenarios whose cargo a source carries."""
+        return [index for index, scenario in enumerate(self.scenarios) if scenario.cargo in source.transports]
+
+    def fatalities(self, xy: Array, people: Outlines) -> Array:
+        """Return the fatalities of accidents at some points, as [point, footprint, wind direction, period]."""
+        order = z_order(xy)
+        return count_fatalities(xy[order], people, self.plan)[np.argsort(order)]
+
+    def site_fatalities(self, xy: Array, population: SitePopulation, exposed: Exposure) -> Array:
+        """Return the fatalities among a site's people likewise, as each scenario finds those people."""
+        by_population = scenarios_by_population({index: exposed(key, population) for index, key in enumerate(self.keys)})
+        (first, _), *others = by_population.items()
+        fatalities = self.fatalities(xy, first.outlines)
+        for people, indices in others:
+            is_theirs = np.isin(self.scenario_of, indices)
+            fatalities[:, is_theirs] = self.fatalities(xy, people.outlines)[:, is_theirs]
+        return fatalities
+
+
+class _Releases(NamedTuple):
+    """These are a source's accident points, and the releases a year at them as [point, scenario]."""
+
+    points: AccidentPoints
+    per_year: Array
 
 
 class FootprintModel:
     """This applies the footprints of one mode: fatalities by the kernel, and individual risk over accident points."""
 
-    def __init__(self, method: Method, weather: Weather, population: SitePopulation, across_m: float) -> None:
+    def __init__(self, footprints: Footprints, population: SitePopulation, across_m: float) -> None:
+        self.footprints = footprints
         self._across_m = across_m
-        self._scenarios = method.scenarios
-        self._keys = [ScenarioKey.of(scenario) for scenario in method.scenarios]
         self._plot = population.plot
-        # The probabilities are per release, as [footprint, wind direction, period].
-        footprints, self._scenario_of_footprint, self._probability = footprint_chances(method, weather)
-        self._reach_m = max(footprint.extent_m for footprint in footprints)
-        self._plan = plan_footprints(footprints)
-        self._lethality = mean_lethality(method, weather, by_scenario=True)
-        self._points = cache(self._accident_points)
+        self._releases = cache(self._releases_near_site)
 
     def accidents(self, source: Source, population: SitePopulation, exposed: Exposure) -> list[ScenarioAccidents]:
         """Return an accident for each point, footprint and wind direction that reaches anyone."""
-        points = self._points(source, _SOCIETAL_SPACING_M)
-        order = z_order(points.xy)
-        points = AccidentPoints(*(values[order] for values in points))
-        carried = self._carried_by(source)
-        exposed_by_scenario = {index: exposed(self._keys[index], population) for index in carried}
-        by_scenario = {}
-        for people, indices in scenarios_by_population(exposed_by_scenario).items():
-            fatalities = count_fatalities(points.xy, people.outlines, self._plan)
-            for index in indices:
-                by_scenario[index] = [
-                    self._accidents_of(index, period, source, points, fatalities) for period in range(len(PERIODS))
-                ]
-        return [accidents for index in carried for accidents in by_scenario[index]]
+        releases = self._releases(source, _spacing_of(source).societal_m)
+        fatalities = self.footprints.site_fatalities(releases.points.xy, population, exposed)
+        harmful = _HarmfulAccidents(self.footprints, source, releases, fatalities)
+        return [
+            harmful.of(index, period) for index in self.footprints.carried_by(source) for period in range(len(PERIODS))
+        ]
 
     def individual_risk(self, source: Source, xy: Array) -> dict[ScenarioKey, Array]:
         """Return the individual risk at each place by scenario, summed over the source's accident points."""
-        points = self._points(source, _INDIVIDUAL_SPACING_M)
-        carried = self._carried_by(source)
-        releases = np.zeros((len(points.xy), len(carried)))
-        for column, index in enumerate(carried):
-            releases[:, column] = _releases_at(points, source, self._scenarios[index].cargo)
-        risks = sum_individual_risk(xy, points.xy, releases, self._lethality, carried)
-        return {self._keys[index]: risk for index, risk in zip(carried, risks.T, strict=True)}
+        footprints = self.footprints
+        releases = self._releases(source, _spacing_of(source).individual_m)
+        risks = footprints.lethality.risk_at(xy, releases.points.xy, releases.per_year)
+        return {footprints.keys[index]: risks[:, index] for index in footprints.carried_by(source)}
 
-    def _accident_points(self, source: Source, near_spacing_m: float) -> AccidentPoints:
-        """Return a source's accident points. Those near the site lie across its width."""
-        points = source.accident_points(self._plot, self._reach_m, near_spacing_m, _FAR_SPACING_M)
+    def _releases_near_site(self, source: Source, near_spacing_m: float) -> _Releases:
+        """Return a source's releases within reach of the site. Those near it lie across the source's width."""
+        footprints = self.footprints
+        points = source.accident_points(self._plot, footprints.reach_m, near_spacing_m, _spacing_of(source).far_m)
         is_near = points.length_km * 1000 <= near_spacing_m + _ROUNDING_M
-        return source.across_width(points, self._across_m, is_near)
+        points = source.across_width(points, self._across_m, is_near)
+        return _Releases(points, releases_by_scenario(footprints, source, points.line, points.length_km))
 
-    def _carried_by(self, source: Source) -> list[int]:
-        """Return the indices of the scenarios whose cargo a source carries."""
-        return [index for index, scenario in enumerate(self._scenarios) if scenario.cargo in source.transports]
 
-    def _accidents_of(
-        self, index: int, period: int, source: Source, points: AccidentPoints, all_fatalities: Array
-    ) -> ScenarioAccidents:
-        """Pick one scenario's accidents in one period from the kernel's [point, footprint, wind direction, period]."""
-        scenario = self._scenarios[index]
-        is_its_footprint = self._scenario_of_footprint == index
-        fatalities = all_fatalities[..., period][:, is_its_footprint]
-        probability = self._probability[is_its_footprint, :, period]
-        is_harmful = (fatalities > _HARMLESS) & (probability > 0)
-        releases = _releases_at(points, source, scenario.cargo) * source.period_share(period)
-        frequency = (releases[:, None, None] * probability)[is_harmful]
+class _HarmfulAccidents:
+    """These are those of a source's accidents that reach anyone, sorted by scenario and period."""
 
-        # The factors describe only that part of the source from which an accident reaches anyone.
-        reaching_km = points.length_km * is_harmful.any(axis=(1, 2))
-        line_weight = None
-        if is_harmful.any():
-            line_weight = np.bincount(points.line, reaching_km, len(source.lines))
-        factors = source.release_factors(scenario.cargo, period, line_weight)
-        factors["event_tree"] = scenario.probability
-        factors["length_km"] = reaching_km.sum()
-        frequency_in_any_weather = (releases @ (reaching_km > 0)) * scenario.probability
+    def __init__(self, footprints: Footprints, source: Source, releases: _Releases, fatalities: Array) -> None:
+        """Pick them from the kernel's fatalities, which are [point, footprint, wind direction, period]."""
+        self._footprints = footprints
+        self._source = source
+        self._releases = releases
+        harmful = np.flatnonzero((fatalities > _HARMLESS) & (footprints.chance > 0))
+        point, cell = np.divmod(harmful, footprints.chance.size)
+        group_of_cell = footprints.scenario_of[:, None, None] * len(PERIODS) + np.arange(len(PERIODS))
+        group = np.broadcast_to(group_of_cell, footprints.chance.shape).astype(np.uint16).ravel()[cell]
+        order = np.argsort(group, kind="stable")
+        self._first = offsets(np.bincount(group, minlength=len(footprints.keys) * len(PERIODS)))
+        self._point = point[order]
+        self._chance = footprints.chance.ravel()[cell[order]]
+        self._fatalities = fatalities.ravel()[harmful[order]].astype(float)
+
+    def of(self, index: int, period: int) -> ScenarioAccidents:
+        """Return those of the scenario with this index, in one period."""
+        group = index * len(PERIODS) + period
+        own = slice(self._first[group], self._first[group + 1])
+        releases = self._releases.per_year[:, index] * self._source.period_share(period)
+        frequency = releases[self._point[own]] * self._chance[own]
+        is_reaching = np.zeros(len(releases), bool)
+        is_reaching[self._point[own]] = True
+        factors = self._factors(index, period, is_reaching)
+        frequency_in_any_weather = (releases @ is_reaching) * factors["event_tree"]
         if frequency_in_any_weather:
             factors["weather_and_wind_share"] = frequency.sum() / frequency_in_any_weather
+        frequency, fatalities = _with_slight_merged(frequency, self._fatalities[own])
         return ScenarioAccidents(
-            source=source.name,
-            scenario=self._keys[index],
+            source=self._source.name,
+            scenario=self._footprints.keys[index],
             period=period,
             factors=factors,
             frequency=frequency,
-            fatalities=fatalities[is_harmful].astype(float),
+            fatalities=fatalities,
         )
 
+    def _factors(self, index: int, period: int, is_reaching: Array) -> dict[str, float]:
+        """Return the factors of a frequency. They describe only the points from which an accident reaches anyone."""
+        scenario = self._footprints.scenarios[index]
+        points = self._releases.points
+        reaching_km = points.length_km * is_reaching
+        line_weight = None
+        if is_reaching.any():
+            line_weight = np.bincount(points.line, reaching_km, len(self._source.lines))
+        factors = self._source.release_factors(scenario.cargo, period, line_weight)
+        factors["event_tree"] = scenario.probability
+        factors["length_km"] = reaching_km.sum()
+        return factors
 
-def _releases_at(points: AccidentPoints, source: Source, cargo: str) -> Array:
-    """Return a cargo's releases a year at each accident point."""
-    return np.asarray(source.releases_per_km(cargo)[points.line] * points.length_km)
+
+def _spacing_of(source: Source) -> _Spacing:
+    if source.is_remainder:
+        return _SPACING_OF_REMAINDER
+    return _SPACING
+
+
+def _with_slight_merged(frequency: Array, fatalities: Array) -> tuple[Array, Array]:
+    """Return the frequency and the fatalities of some accidents, with the slight ones as one, but for the worst.
+
+    Under one death an FN curve knows only the product of the two, so this changes nothing but the speed.
+    """
+    is_slight = fatalities < min(_SLIGHT, fatalities.max(initial=0))
+    slight_frequency = frequency @ is_slight
+    if not slight_frequency:
+        return frequency, fatalities
+    mean_fatalities = (frequency * fatalities) @ is_slight / slight_frequency
+    return np.append(frequency[~is_slight], slight_frequency), np.append(fatalities[~is_slight], mean_fatalities)
+
+
+def releases_by_scenario(footprints: Footprints, source: Source, line: Array, length_km: Array) -> Array:
+    """Return the releases a year of each scenario's cargo on some lengths of a source's lines, as [point, scenario]."""
+    per_year = np.zeros((len(line), len(footprints.scenarios)))
+    for index in footprints.carried_by(source):
+        per_year[:, index] = source.releases_per_km(footprints.scenarios[index].cargo)[line] * length_km
+    return per_year
 
 
 @dataclass(frozen=True)

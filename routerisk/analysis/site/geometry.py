@@ -18,6 +18,7 @@ _LONGEST_LINE_M = 200_000
 _GAP_M = 2  # Lines whose ends lie this close are one line.
 _DIMENSIONS = {"line": 1, "polygon": 2}
 _MOST_CORNERS = {"line": 200_000, "polygon": 20_000}
+_SLIP_SHARE = 1e-3  # A loop in an outline is a slip of the mouse up to this share of its area.
 _LEAST_SIZE = 0.01  # This is in metres for a line, and in square metres for a polygon.
 
 
@@ -73,12 +74,38 @@ def shapes_in_metres(named: NamedLayer, projection: Projection, kind: Literal["l
     if not np.isfinite(shapely.bounds(shapes)).all():
         raise InputError(f"{name} lies far from the site. Check its coordinate system, and that longitude comes first.")
     if kind == "polygon":
+        _refuse_crossing_edges(name, shapes, projection)
         shapes = polygons_only(shapes)
         size = shapely.area(shapes)
     else:
         size = shapely.length(shapes)
     refuse_features(name, size < _LEAST_SIZE, "it has no size. Draw it again, or remove it.")
     return shapes
+
+
+def _refuse_crossing_edges(layer_name: str, shapes: Array, projection: Projection) -> None:
+    """Raise an InputError that says where an outline crosses itself. A spike or a loop of no size is let pass."""
+    for feature in np.flatnonzero(~shapely.is_valid(shapes)):
+        for ring in shapely.get_rings(shapely.get_parts(shapes[feature])):
+            filled = shapely.Polygon(ring)
+            # A part that is drawn the other way round counts as negative, so the area differs from the true one.
+            true_m2 = shapely.make_valid(filled).area
+            if abs(true_m2 - filled.area) <= _SLIP_SHARE * true_m2:
+                continue
+            corners = shapely.get_coordinates(ring)
+            edges = shapely.linestrings(np.stack([corners[:-1], corners[1:]], axis=1))
+            tree = shapely.STRtree(edges)
+            pairs = tree.query(edges, predicate="crosses").T
+            if not len(pairs):  # The outline crosses itself just at one of its corners.
+                pairs = tree.query(edges, predicate="intersects").T
+                pairs = pairs[(np.diff(pairs)[:, 0] > 1) & (np.diff(pairs)[:, 0] < len(edges) - 1)]
+            first, second = min(pairs.tolist())
+            lon, lat = projection.to_degrees(shapely.get_coordinates(edges[first].intersection(edges[second])))[0]
+            raise InputError(
+                f"{layer_name}, feature {feature + 1}: its edges cross at latitude {lat:.5f}, longitude {lon:.5f}, "
+                f"where the edge from corner {first + 1} meets the edge from corner {second + 1}. "
+                "Give its corners in their order round it."
+            )
 
 
 def straight_line(plot: shapely.Geometry, offset_m: float) -> Array:

@@ -2,31 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 import shapely
 
-from routerisk.analysis.site.geometry import refuse_features, shapes_in_metres
-from routerisk.analysis.site.inputs import NamedLayer
+from routerisk.analysis.site.counts import AreaCounts
 from routerisk.compute.arrays import Array
-from routerisk.errors import InputError, did_you_mean
-from routerisk.exposure.people import COUNTS, attribute_numbers, polygons_only
+from routerisk.errors import InputError
+from routerisk.exposure.people import polygons_only
 from routerisk.exposure.raster import Outlines
-from routerisk.io.gis import Layer
-from routerisk.io.projection import Projection
+from routerisk.notices import Notice
+from routerisk.notices.sites import NOBODY_BY_DAY
 from routerisk.schemas.site import Site
+from routerisk.wording import counted
 
-if TYPE_CHECKING:
-    from routerisk.parameters.population import Presence
-
-_FIRST_ROW_COUNTS = tuple(f"first_row_{name}" for name in COUNTS)
-_KNOWN_ATTRIBUTES = (*COUNTS, *_FIRST_ROW_COUNTS, "population")
-_SHAPEFILE_NAME_LENGTH = 10
-_COUNT_BY_SHAPEFILE_NAME = {name[:_SHAPEFILE_NAME_LENGTH]: name for name in COUNTS}
 _LARGEST_SPAN_M = 20_000
 _SLIVER_M2 = 1e-6
 
@@ -125,71 +117,25 @@ def rectangle_length_m(rectangle: shapely.Geometry) -> float:
     return float(2 * east)
 
 
-def uncounted_attributes(layer: Layer) -> list[str]:
-    """Return the numeric attributes that are not counted, and that might have been meant as people."""
-    known = (*_KNOWN_ATTRIBUTES, *_COUNT_BY_SHAPEFILE_NAME, "id", "fid")
-    return [key for key, values in layer.columns.items() if key not in known and values.dtype.kind in "iuf"]
-
-
-def drawn_population(areas: NamedLayer, projection: Projection, presence: Presence) -> SitePopulation:
-    """Return the people of a site's drawn areas.
-
-    A count that a feature lacks is zero, as a building has nobody outdoors. But each feature needs at least one count,
-    or else a population, which `presence` shares out.
-    """
-    shapes = shapes_in_metres(areas, projection, "polygon")
+def drawn_population(name: str, shapes: Array, counts: AreaCounts) -> SitePopulation:
+    """Return the people of a site's drawn areas. `name` is what error messages call their layer."""
     west, south, east, north = shapely.total_bounds(shapes)
     if max(east - west, north - south) > _LARGEST_SPAN_M:
-        raise InputError(f"{areas.name} spans over {_LARGEST_SPAN_M / 1000:g} km. Give the polygons of one site.")
-    attributes = _checked_attributes(areas)
-
-    def numbers(keys: Sequence[str]) -> Array:
-        absent = np.full(len(shapes), np.nan)
-        return np.column_stack([attribute_numbers(areas.name, key, attributes.get(key, absent)) for key in keys])
-
-    given_counts = numbers(COUNTS)
-    first_row = numbers(_FIRST_ROW_COUNTS)
-    counts = _completed_counts(areas.name, given_counts, numbers(["population"]), presence)
-    refuse_features(
-        areas.name,
-        np.asarray((first_row > counts).any(axis=1)),
-        "its first row is a part of its people, so give no more than those.",
-    )
+        raise InputError(f"{name} spans over {_LARGEST_SPAN_M / 1000:g} km. Give the polygons of one site.")
 
     # Each feature makes an indoor group and an outdoor group. Empty groups are left out, unless all are empty.
-    people = np.vstack(np.hsplit(counts, 2))
-    first_row = np.vstack(np.hsplit(first_row, 2))
+    people = np.vstack(np.hsplit(counts.people, 2))
+    first_row = np.vstack(np.hsplit(counts.first_row, 2))
     indoors = np.repeat([True, False], len(shapes))
     is_kept = (people.sum(axis=1) > 0) | (not people.any())
     return SitePopulation.of(np.tile(shapes, 2)[is_kept], indoors[is_kept], people[is_kept], first_row[is_kept])
 
 
-def _checked_attributes(areas: NamedLayer) -> Mapping[str, Array]:
-    """Return the areas' attributes under their full names, and refuse any that looks like a misspelt count."""
-    attributes = {_COUNT_BY_SHAPEFILE_NAME.get(key, key): values for key, values in areas.layer.columns.items()}
-    for key in attributes:
-        if key in _KNOWN_ATTRIBUTES:
-            continue
-        hint = did_you_mean(key, _KNOWN_ATTRIBUTES)
-        if hint:
-            cure = "Rename or remove it"
-            if len(key) == _SHAPEFILE_NAME_LENGTH:
-                cure = "A Shapefile cuts names short: save it as a GeoPackage"
-            raise InputError(f'{areas.name}: the attribute "{key}" is unknown.{hint} {cure}.')
-    return attributes
-
-
-def _completed_counts(name: str, counts: Array, residents: Array, presence: Presence) -> Array:
-    """Return the four counts of each feature, as given or as shared out from its residents.
-
-    `counts` is [feature, count] and `residents` is [feature, 1]. Both are NaN where they are not given.
-    """
-    has_counts = np.asarray(~np.isnan(counts).all(axis=1))
-    has_no_people = ~has_counts & np.isnan(residents[:, 0])
-    has_both = has_counts & (residents[:, 0] > 0)
-    refuse_features(name, has_no_people, f"it has no people. Give population, or {', '.join(COUNTS)}.")
-    refuse_features(name, has_both, "it has both population and counts. Keep one of the two.")
-    present = residents * [presence.residents_by_day, 1]
-    indoor_share = np.array([presence.indoor_day, presence.indoor_night])
-    shared_out = np.hstack([present * indoor_share, present * (1 - indoor_share)])
-    return np.where(has_counts[:, None], np.nan_to_num(counts), shared_out)
+def presence_notices(population: SitePopulation) -> list[Notice]:
+    """Return the caution that a building, or the whole site, has people by night and nobody by day."""
+    day, night = population.people.T
+    is_doubted = (day == 0) & (population.indoors | (not day.any()))
+    by_night = night[is_doubted].sum()
+    if not by_night:
+        return []
+    return [NOBODY_BY_DAY(people=counted(by_night, "person", "people"))]

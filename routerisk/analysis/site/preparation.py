@@ -6,7 +6,9 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from routerisk.analysis.site.footprint_cache import footprint_cache
 from routerisk.analysis.site.footprints import FootprintModel, FootprintsBySource
+from routerisk.analysis.site.counts import AreaCounts
 from routerisk.analysis.site.geometry import drawn_lines, shapes_in_metres, straight_line
 from routerisk.analysis.site.inputs import NamedLayer, SiteFiles, at_key
 from routerisk.analysis.site.model import SiteModel
@@ -14,7 +16,7 @@ from routerisk.analysis.site.population import (
     SitePopulation,
     drawn_population,
     rectangle_population,
-    uncounted_attributes,
+    presence_notices,
 )
 from routerisk.analysis.site.solvos import FactorModel
 from routerisk.analysis.site.sources import Source
@@ -56,6 +58,7 @@ class PreparedSite:
     Attributes:
         parameters: The model's numbers, with the site's changes.
         method: The method that it is assessed by.
+        methods: Its footprints by mode, if it is applied by footprints.
         projection: The plane of a site of drawn areas. It is None for rectangles, which lie nowhere.
         areas: Its drawn areas as they were read, or None for rectangles.
         population: Its people, before any measure.
@@ -72,12 +75,16 @@ class PreparedSite:
         self.notices: list[Notice] = []
         self.assumptions: list[str] = []
 
-        unchanged = files.with_goods_table(study.parameters if study else Parameters())
-        self.parameters = unchanged.changed_by(files.parameter_changes(site.parameters or {}))
+        self.parameters = files.with_goods_table(study.parameters if study else Parameters())
+        if site.parameters:
+            self.parameters = self.parameters.changed_by(files.parameter_changes(site.parameters))
         self.method = METHODS[_method_name(site, study)]
+        self.methods: dict[Mode, Method] = {}
+        self._kept = footprint_cache(site, self.method.name, self.parameters, study)
         self.projection: Projection | None = None
         self.areas: NamedLayer | None = None
         self.population = self._read_population()
+        self.notices += presence_notices(self.population)
         reader = SourceReader(self.method, self.parameters)
         self.sources = self._read_sources(reader)
         self.model = self._choose_model()
@@ -101,17 +108,16 @@ class PreparedSite:
         areas = self._files.layer(self._site.areas, "areas")
         self.areas = areas
         self.projection = self._study.map.projection if self._study else _projection_around(areas.layer.shapes)
-        presence = self.parameters.population.presence
-        population = drawn_population(areas, self.projection, presence)
-        self.notices += [notices.ATTRIBUTE_NOT_COUNTED(attribute=key) for key in uncounted_attributes(areas.layer)]
-        if "population" in areas.layer.columns:
-            self.assumptions += presence.assumptions()
-        return population
+        shapes = shapes_in_metres(areas, self.projection, "polygon")
+        counts = AreaCounts(areas, self.parameters, self._study.locale if self._study else None)
+        self.notices += counts.notices
+        self.assumptions += counts.assumptions
+        return drawn_population(areas.name, shapes, counts)
 
     def _read_sources(self, reader: SourceReader) -> list[Source]:
         sources = []
-        for index, request in enumerate(self._site.source):
-            with at_key(f"source.{index}."):
+        for number, request in enumerate(self._site.source, 1):
+            with at_key(f"source {number}, "):
                 sources.append(reader.read(request, self._lines_of(request)))
         self.notices += reader.notices
         if self.projection:
@@ -173,28 +179,20 @@ class PreparedSite:
     def _footprint_model(self) -> SiteModel:
         self._note_unused_weather_classes()
         weather = self._weather()
-        methods = self._methods_by_mode()
+        self.methods = self._methods_by_mode()
         if self._study:
-            self._add_study_sources(self._study, methods)
+            self._add_study_sources(self._study, self.methods)
         self.notices += weather.notices
         self.assumptions += weather.assumptions
         self._note_method_assumptions()
         across_m = self.parameters.roads.accident_rows.across_m
-
-        def model_of(method: Method, mode: Mode) -> FootprintModel:
-            weather_of_mode = replace(weather, period_share=period_share(self.parameters, mode))
-            return FootprintModel(method, weather_of_mode, self.population, across_m)
-
-        by_mode: dict[Mode, FootprintModel] = {}
         by_source = {}
         for source in self.sources:
+            method = self.methods[source.mode]
             if source.hot_cold_ratios:
-                own = carrier_method("rail", self.parameters, source.transports, source.hot_cold_ratios)
-                by_source[source.name] = model_of(own, "rail")
-                continue
-            if source.mode not in by_mode:
-                by_mode[source.mode] = model_of(methods[source.mode], source.mode)
-            by_source[source.name] = by_mode[source.mode]
+                method = carrier_method("rail", self.parameters, source.transports, source.hot_cold_ratios)
+            footprints = self._kept.footprints(method, source.mode, weather, keep=not source.hot_cold_ratios)
+            by_source[source.name] = FootprintModel(footprints, self.population, across_m)
         return FootprintsBySource(by_source)
 
     def _methods_by_mode(self) -> dict[Mode, Method]:
@@ -207,7 +205,7 @@ class PreparedSite:
                 cargoes_by_mode.setdefault(mode, set()).update(network.risk.cargoes)
         methods = {}
         for mode, cargoes in cargoes_by_mode.items():
-            methods[mode] = load_method(self.method.name, self.parameters, mode, sorted(cargoes)).only(cargoes)
+            methods[mode] = self._kept.method(mode, cargoes)
             without_scenario = cargoes - set(methods[mode].reach_m)
             if without_scenario:
                 raise InputError(
@@ -217,8 +215,10 @@ class PreparedSite:
 
     def _add_study_sources(self, study: StudyData, methods: dict[Mode, Method]) -> None:
         count_before = len(self.sources)
+        wind = default_wind(self.parameters)
+        wanted = {measure.source for measure in self._site.measure if measure.source}
         for mode, network in study.networks.items():
-            nearby = study_sources(network, methods[mode], self.population.plot, default_wind(self.parameters))
+            nearby = study_sources(network, methods[mode], self.population.plot, wind, wanted)
             taken_names = {source.name for source in self.sources}
             for source in nearby.sources:
                 if source.name in taken_names:
@@ -226,9 +226,6 @@ class PreparedSite:
                 self.sources.append(source)
             self.notices += nearby.notices
             self.assumptions += nearby.assumptions
-        for place in study.exposure.events:
-            if place.shape.convex_hull.intersects(self.population.plot):
-                self.notices.append(notices.EVENT_CROWD_NOT_COUNTED(name=place.name, people=place.people))
         if study.networks and len(self.sources) == count_before:
             raise InputError("areas: no line of the study with a flow lies within reach of them. Check where they lie.")
 

@@ -51,6 +51,8 @@ class Source:
         hot_cold_ratios: By cargo, the wagons that a fire bursts for each that an impact does, where the file gives it.
         frequencies: Intermediate frequencies that the answer shows, by name.
         portals: Where the accidents on each line come out, if the lines are a study's and may be in tunnels.
+        segments: The segment that each line is, if the lines are a study's.
+        is_remainder: Whether it gathers all those lines of a study's network that are not sources of their own.
     """
 
     name: str
@@ -66,6 +68,8 @@ class Source:
     hot_cold_ratios: dict[str, float] = field(default_factory=dict)
     frequencies: dict[str, float] = field(default_factory=dict)
     portals: Portals | None = None
+    segments: Array | None = None
+    is_remainder: bool = False
 
     @cached_property
     def geometry(self) -> shapely.Geometry:
@@ -78,10 +82,13 @@ class Source:
 
     def release_factors(self, cargo: str, period: int, line_weight: Array | None = None) -> dict[str, float]:
         """Return the named factors that multiply to a period's releases per km and year, as means over the lines."""
+        if line_weight is None:
+            line_weight = np.ones(len(self.lines))
+        share = line_weight / line_weight.sum()
         return {
-            "transports_per_year": float(np.average(self.transports[cargo], weights=line_weight)),
-            "accidents_per_vehicle_km": float(np.average(self.accident_rate, weights=line_weight)),
-            "release_probability": float(np.average(self.release_probability[cargo], weights=line_weight)),
+            "transports_per_year": float(self.transports[cargo] @ share),
+            "accidents_per_vehicle_km": float(self.accident_rate @ share),
+            "release_probability": float(self.release_probability[cargo] @ share),
             "period_share": self.period_share(period),
         }
 

@@ -1,10 +1,13 @@
 """A site in a study takes its sources from the study's lines, with their flows and rates."""
 
+from collections.abc import Collection
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
+from routerisk.analysis.site.geometry import points_along
 from routerisk.analysis.site.sources import Source
 from routerisk.builder.splicing import select_segments
 from routerisk.compute.arrays import Array, group_indices
@@ -20,8 +23,13 @@ from routerisk.storage.data import NetworkData
 # This many of the nearest roads, and of the nearest lines of each other mode, are sources under their own names.
 _NAMED_ROADS = 6
 _NAMED_OTHER_LINES = 2
+_NAMED_FROM_SHARE = 0.05  # So is any other that brings roughly this share of its mode's risk.
+_ROUGH_PLACES = 16
 _TUNNELS_WITHIN_M = 300
-_OWN_PEOPLE_ONLY = "Only the site's own people count, not the study's neighbours, event crowds or road users."
+_WHO_COUNTS = (
+    "The site's own FN curve counts only its own people. The worst kilometre adds the study's neighbours and event "
+    "crowds. Neither counts road users."
+)
 
 
 class StudySources(NamedTuple):
@@ -32,20 +40,23 @@ class StudySources(NamedTuple):
     assumptions: list[str]
 
 
-def study_sources(network: NetworkData, method: Method, plot: shapely.Geometry, wind: WindShares) -> StudySources:
+def study_sources(
+    network: NetworkData, method: Method, plot: shapely.Geometry, wind: WindShares, wanted: Collection[str] = ()
+) -> StudySources:
     """Return a network's lines that have a flow and lie within reach of a plot.
 
-    The nearest lines are each a source under their own name, and the rest are one source together.
+    The nearest lines, the riskiest and those whose names are `wanted` are each a source under their own name. The rest
+    are one source together.
     """
     segments = _segments_within_reach(network, method, plot)
-    sources = [_source(name, members, network, method, wind) for name, members in _grouped_by_name(network, segments)]
+    sources = _sources_by_name(network, segments, method, plot, wind, wanted)
     both_xy = [network.segments.middle_xy[segments], exposing_xy(network.links, network.segments)[segments]]
     is_near = shapely.dwithin(shapely.points(np.array(both_xy)), plot, _TUNNELS_WITHIN_M).any(axis=0)
     coverage = coverage_notices(network, segments[is_near], 0, f"A {NOUNS[network.mode]} near the site")
     return StudySources(
         sources=sources,
         notices=[*network.notes.flow_notices, *coverage],
-        assumptions=[*network.notes.flows, *network.notes.ways, _OWN_PEOPLE_ONLY],
+        assumptions=[*network.notes.flows, *network.notes.ways, _WHO_COUNTS],
     )
 
 
@@ -59,20 +70,48 @@ def _segments_within_reach(network: NetworkData, method: Method, plot: shapely.G
     return np.asarray(with_flow[in_reach][np.argsort(distance_m[in_reach])])
 
 
-def _grouped_by_name(network: NetworkData, segments: Array) -> list[tuple[str, Array]]:
-    """Return the name and the segments of each source. `segments` are sorted by their distance from the site."""
+def _sources_by_name(
+    network: NetworkData,
+    segments: Array,
+    method: Method,
+    plot: shapely.Geometry,
+    wind: WindShares,
+    wanted: Collection[str],
+) -> list[Source]:
+    """Return some segments as sources, the nearest first. `segments` are sorted by their distance from the site."""
     links = network.links
-    name_ids = links.way_name[links.way[network.segments.link[segments]]].tolist()
-    most_named = _NAMED_ROADS if network.mode == "road" else _NAMED_OTHER_LINES
-    nearest_ids = list(dict.fromkeys(name_ids))[:most_named]
-    names = [links.names[name_id] for name_id in nearest_ids]
-    names.append(f"{NOUNS[network.mode]}s further off")
-    group_of_id = {name_id: group for group, name_id in enumerate(nearest_ids)}
-    groups = np.array([group_of_id.get(name_id, len(nearest_ids)) for name_id in name_ids])
-    return [(names[group], segments[members]) for (group,), members in group_indices(groups[:, None])]
+    name_ids = links.way_name[links.way[network.segments.link[segments]]]
+    risk_by_name = np.bincount(name_ids, _rough_risk(network, segments, plot))
+    is_risky = risk_by_name > _NAMED_FROM_SHARE * risk_by_name.sum()
+    most_nearest = _NAMED_ROADS if network.mode == "road" else _NAMED_OTHER_LINES
+    sources = []
+    is_left = np.ones(len(segments), bool)
+    for rank, name_id in enumerate(dict.fromkeys(name_ids.tolist())):
+        name = links.names[name_id]
+        if rank < most_nearest or is_risky[name_id] or name in wanted:
+            sources.append(segments_as_source(name, segments[name_ids == name_id], network, method, wind))
+            is_left &= name_ids != name_id
+    if is_left.any():
+        remainder = segments_as_source(f"{NOUNS[network.mode]}s further off", segments[is_left], network, method, wind)
+        sources.append(replace(remainder, is_remainder=True))
+    return sources
 
 
-def _source(name: str, segments: Array, network: NetworkData, method: Method, wind: WindShares) -> Source:
+def _rough_risk(network: NetworkData, segments: Array, plot: shapely.Geometry) -> Array:
+    """Return roughly the individual risk that each segment brings to a plot, as the mean over places round it."""
+    outline = plot.convex_hull.exterior
+    places_xy = points_along(outline, np.linspace(0, outline.length, _ROUGH_PLACES, endpoint=False))
+    offset_m = exposing_xy(network.links, network.segments)[segments, None] - places_xy
+    distance_m = np.hypot(offset_m[..., 0], offset_m[..., 1])
+    lethality = network.map.lethality
+    releases = network.map.yearly.flows[:, segments] * network.risk.release_probability[:, segments]
+    risk = np.zeros(len(segments))
+    for per_year, chance in zip(releases, lethality.chance, strict=True):
+        risk += per_year * np.interp(distance_m, lethality.radius_m, chance.mean(axis=1)).mean(axis=1)
+    return risk
+
+
+def segments_as_source(name: str, segments: Array, network: NetworkData, method: Method, wind: WindShares) -> Source:
     """Return some segments as one source, in which each is a line."""
     flows = network.map.yearly.flows[:, segments]
     transports = {cargo: flow for cargo, flow in zip(network.risk.cargoes, flows, strict=True) if flow.any()}
@@ -93,4 +132,5 @@ def _source(name: str, segments: Array, network: NetworkData, method: Method, wi
         day_share=network.risk.period_share[0],
         wind=wind,
         portals=portals,
+        segments=segments,
     )
