@@ -80,7 +80,7 @@ class Sensitivity(Table):
     step: Number
 
 
-class SiteSources(Table):
+class NearbyLines(Table):
     """Which of a study's lines matter to a site, and which of their kilometres pass it."""
 
     matters_from_share: Annotated[Number, Field(ge=0, le=1)]
@@ -111,8 +111,9 @@ class SiteParameters(Table):
     )
     measure: Entries[MeasureEffect]
     sensitivity: Sensitivity
-    sources: SiteSources
+    nearby_lines: NearbyLines
     setback: Setback
     schools: Schools
+    floor_uses: Entries[Sequence[str]] = Field(description="By kind of building, other words for its use")
     riktsam: Entries[RiktsamZone]
     land_use: Entries[Sequence[str]] = Field(description="The uses that each RIKTSAM zone allows")

@@ -79,7 +79,9 @@ def mean_lethality(method: Method, weather: Weather, by_scenario: bool = False) 
         wind = chance @ weather.period_share @ spread
         unprotected[row, :rings] += np.einsum("rs,st->rt", lethality[UNPROTECTED], wind[wind_sector])
         wind_by_period = (chance.T @ spread)[:, wind_sector] @ spread.T
-        by_presence[:rings, :, row] += np.einsum("lrs,psd->rdlp", lethality[[INDOOR, OUTDOOR]], wind_by_period, optimize=True)
+        by_presence[:rings, :, row] += np.einsum(
+            "lrs,psd->rdlp", lethality[[INDOOR, OUTDOOR]], wind_by_period, optimize=True
+        )
     return Lethality(radius_m, unprotected, by_presence.reshape(*by_presence.shape[:3], -1).astype(np.float32))
 
 

@@ -9,7 +9,8 @@ from routerisk.schemas.base import Request, explain
 SiteMethod = Literal["swedish-sheet", "gis-rectangles", "gis-shapes", "swedish-physics", "rbm2", "biotra"]
 UnderOneDeath = Literal["count", "drop"]
 Share = Annotated[float, Field(ge=0, le=1)]
-Metres = Annotated[float, Field(ge=0, le=10_000)]
+LONGEST_DISTANCE_M = 10_000
+Metres = Annotated[float, Field(ge=0, le=LONGEST_DISTANCE_M)]
 Count = Annotated[float, Field(ge=0, le=1e7)]
 GeoJson = dict[str, Any]
 FileOrGeoJson = str | GeoJson

@@ -78,7 +78,7 @@ def notices_of_site(study, grounds):
     return [notice.code for notice in answer.notices]
 
 
-def test_a_site_on_an_event_place_is_told_that_the_crowd_is_left_out(tmp_path):
+def test_a_site_on_an_event_place_is_told_where_the_crowd_counts(tmp_path):
     study = draw("leisure=stadium").build(tmp_path, flows="road,flammable-liquid\nway/1,1000", options=OPTIONS)
     assert "site_event_crowd_not_counted" in notices_of_site(study, box(300, 60, 400, 120))
     assert "site_event_crowd_not_counted" not in notices_of_site(study, box(500, 60, 600, 120))

@@ -1,45 +1,41 @@
 """The answer about a site is put together here."""
 
-import logging
-from typing import NamedTuple
-
 from routerisk.analysis.site.criteria import applied_criteria
 from routerisk.analysis.site.evaluation import Evaluator, SiteRisks
-from routerisk.analysis.site.inputs import SiteFiles, at_key
+from routerisk.analysis.site.inputs import SiteFiles
+from routerisk.analysis.site.judge import Judge
+from routerisk.analysis.site.kilometres import SiteKilometres
 from routerisk.analysis.site.law import SiteLaw
-from routerisk.analysis.site.mapping import site_map
-from routerisk.analysis.site.measures import SiteLayout, apply_measure, measure_assumptions, measure_title
+from routerisk.analysis.site.mapping import plan_features, site_map
+from routerisk.analysis.site.measure_findings import MeasureFindings
+from routerisk.analysis.site.measure_wording import measure_assumptions
+from routerisk.analysis.site.measures import SiteLayout
 from routerisk.analysis.site.model import PERIODS, ScenarioAccidents
+from routerisk.analysis.site.neighbours import Neighbours
 from routerisk.analysis.site.preparation import PreparedSite
 from routerisk.analysis.site.sensitivity import sensitivity
+from routerisk.analysis.site.smallest_setback import smallest_setback
 from routerisk.analysis.site.societal import societal_verdict
+from routerisk.analysis.site.weighing import weigh_sources
 from routerisk.notices import Notice
 from routerisk.notices.sites import (
     LINES_SCALED_TO_OUTDOOR_AREA,
-    MEASURE_WITHOUT_EFFECT,
     NOBODY_WITHIN_REACH,
     OUTCOMES_DROPPED,
     RISK_HIGHER_OFF_PROFILE,
 )
-from routerisk.schemas.assessment import Finding, ScenarioRow, SiteAssessment, SiteIndividualRisk, SourceFinding
+from routerisk.schemas.assessment import Finding, ScenarioRow, SiteAssessment, SiteIndividualRisk
 from routerisk.schemas.site import GeoJson, Site
+from routerisk.schemas.site_plan import SmallestSetback
 from routerisk.schemas.study import Headcount
 from routerisk.storage.data import StudyData
 
-_LOG = logging.getLogger(__name__)
 _VERDICT_IN_WORDS = {"acceptable": "acceptable", "alarp": "ALARP", "intolerable": "intolerable"}
 
 
 def assess(site: Site, files: SiteFiles, study: StudyData | None) -> SiteAssessment:
     """Assess a site as it is, with each measure, with all of them, and with each input varied."""
     return _Assessor(site, files, study).answer()
-
-
-class _MeasureResults(NamedTuple):
-    """These are the findings with each measure alone, and the risks with all of them together."""
-
-    alone: list[Finding]
-    together: SiteRisks
 
 
 class _Assessor:
@@ -55,16 +51,24 @@ class _Assessor:
         self._risks = self._evaluator.risks(SiteLayout(population))
         self._main_source = self._evaluator.main_source(self._risks)
         self._criteria = applied_criteria(site, self._law.criteria, population, self._main_source)
+        given = self._prepared.sources[: len(site.source)]
+        from_share = self._prepared.parameters.site.nearby_lines.matters_from_share
+        self._weighed = weigh_sources(self._prepared.sources, given, self._risks, self._criteria, from_share)
+        self._neighbours = None
+        kilometres = None
+        if study:
+            self._neighbours = Neighbours(study, population.plot, leave_plot=site.people_on_plot == "leave")
+            lines = self._law.criteria.lines.societal
+            kilometres = SiteKilometres(self._prepared, self._weighed.that_matter, self._neighbours, lines)
+        self._judge = Judge(site.name, self._evaluator, self._risks, self._criteria, self._main_source, kilometres)
 
     def answer(self) -> SiteAssessment:
         """Return the whole answer."""
         site = self._site
         prepared = self._prepared
-        as_it_is = self._finding(site.name, self._risks)
-        measures = self._take_measures()
-        assumptions = list(prepared.assumptions)
-        for measure in site.measure:
-            assumptions += measure_assumptions(measure, prepared.parameters)
+        as_it_is = self._judge.as_drawn.finding
+        measures = MeasureFindings(site.measure, prepared, self._judge, self._weighed)
+        setback = smallest_setback(prepared, self._judge, self._weighed)
         day, night = prepared.population.people.sum(axis=0)
         step = prepared.parameters.site.sensitivity.step
         answer = SiteAssessment(
@@ -73,44 +77,36 @@ class _Assessor:
             criteria=self._criteria,
             people=Headcount(day=day, night=night),
             scenarios=[_scenario_row(accidents) for accidents in self._risks.accidents],
-            sources=self._source_findings(),
+            sources=[self._judge.source_finding(source) for source in prepared.sources],
             measures=measures.alone,
-            with_measures=self._finding("With all measures", measures.together) if site.measure else None,
-            sensitivity=sensitivity(self._evaluator, measures.together, self._criteria, self._main_source, step),
+            with_measures=measures.together.finding if site.measure else None,
+            smallest_setback=setback,
+            sensitivity=sensitivity(self._evaluator, measures.together.risks, self._criteria, self._main_source, step),
             map=self._map(),
-            notices=[*prepared.notices, *self._result_notices(as_it_is, measures)],
-            assumptions=list(dict.fromkeys(assumptions)),
+            notices=[*prepared.notices, *self._neighbour_notices(), *self._result_notices(as_it_is, measures)],
+            assumptions=self._assumptions(setback),
         )
+        if answer.map:
+            answer.map["features"] += plan_features(answer)
         return self._law.complete(answer, self._evaluator)
 
-    def _finding(self, name: str, risks: SiteRisks) -> Finding:
-        return self._evaluator.finding(name, risks, self._criteria, self._main_source)
+    def _assumptions(self, setback: SmallestSetback) -> list[str]:
+        parameters = self._prepared.parameters
+        assumptions = list(self._prepared.assumptions)
+        for measure in self._site.measure:
+            assumptions += measure_assumptions(measure, parameters)
+        if setback.outcome != "not needed":
+            assumptions += parameters.site.setback.assumptions()
+        if self._study:
+            assumptions += parameters.site.nearby_lines.assumptions()
+            assumptions += self._study.chosen(None)[0].notes.people
+        return list(dict.fromkeys(assumptions))
 
-    def _source_findings(self) -> list[SourceFinding]:
-        sources = self._prepared.sources
-        findings = []
-        for source in sources:
-            risks = self._risks.from_source(source)
-            finding = self._evaluator.finding(source.name, risks, self._criteria, source, alone=len(sources) > 1)
-            findings.append(SourceFinding(**dict(finding), frequencies=source.frequencies))
-        return findings
-
-    def _take_measures(self) -> _MeasureResults:
-        if not self._site.measure:
-            return _MeasureResults(alone=[], together=self._risks)
-        prepared = self._prepared
-        scenarios = {accidents.scenario for accidents in self._risks.accidents}
-        with_none = self._risks.layout
-        with_all = with_none
-        alone = []
-        for index, measure in enumerate(self._site.measure):
-            _LOG.debug("Taking the measure %s.", measure_title(measure))
-            with at_key(f"measure.{index}."):
-                area = prepared.shelter_area(measure)
-                with_all = apply_measure(with_all, measure, area, prepared.sources, scenarios, prepared.parameters)
-                with_this = apply_measure(with_none, measure, area, prepared.sources, scenarios, prepared.parameters)
-                alone.append(self._finding(measure_title(measure), self._evaluator.risks(with_this)))
-        return _MeasureResults(alone=alone, together=self._evaluator.risks(with_all))
+    def _neighbour_notices(self) -> list[Notice]:
+        """Return the notices about the study's people, on whom the worst kilometre rests."""
+        if self._neighbours is None:
+            return []
+        return [*self._neighbours.notices(), *self._neighbours.study.chosen(None)[0].notes.people_notices]
 
     def _map(self) -> GeoJson | None:
         prepared = self._prepared
@@ -122,15 +118,11 @@ class _Assessor:
             collection["credit"] = self._study.summary.credit
         return collection
 
-    def _result_notices(self, as_it_is: Finding, measures: _MeasureResults) -> list[Notice]:
+    def _result_notices(self, as_it_is: Finding, measures: MeasureFindings) -> list[Notice]:
         """Return the notices that follow from the results, and not from the inputs."""
         site = self._site
         criteria = self._criteria
-        notices = [
-            MEASURE_WITHOUT_EFFECT(measure=finding.name, method=self._prepared.method.name)
-            for finding in measures.alone
-            if _rounded_figures(finding) == _rounded_figures(as_it_is)
-        ]
+        notices = list(measures.notices)
         if not as_it_is.societal_risk.expected_fatalities_per_year:
             notices.append(NOBODY_WITHIN_REACH())
         is_scaled_to_a_rectangle = criteria.scale != 1 and not site.length_m
@@ -139,7 +131,7 @@ class _Assessor:
         if any(_distance_misleads(finding.individual_risk) for finding in (as_it_is, *measures.alone)):
             notices.append(RISK_HIGHER_OFF_PROFILE(source=self._main_source.name))
         if criteria.under_one_death == "drop":
-            notices.append(OUTCOMES_DROPPED(verdict=self._verdict_if_all_counted(measures.together)))
+            notices.append(OUTCOMES_DROPPED(verdict=self._verdict_if_all_counted(measures.together.risks)))
         return notices
 
     def _verdict_if_all_counted(self, with_measures: SiteRisks) -> str:
@@ -159,18 +151,6 @@ def _distance_misleads(risk: SiteIndividualRisk) -> bool:
     if risk.verdict == "acceptable" or risk.acceptable_beyond_m is None:
         return False
     return risk.acceptable_beyond_m <= max(risk.site_from_m - 1, 0)
-
-
-def _rounded_figures(finding: Finding) -> list[str]:
-    """Return a finding's main figures to six digits, by which a measure that changes nothing is recognised."""
-    individual = finding.individual_risk
-    figures = (
-        finding.societal_risk.expected_fatalities_per_year,
-        individual.highest_per_year,
-        sum(individual.per_year),
-        individual.highest_at_buildings_per_year or 0,
-    )
-    return [f"{figure:.5e}" for figure in figures]
 
 
 def _scenario_row(accidents: ScenarioAccidents) -> ScenarioRow:

@@ -99,7 +99,9 @@ class AreaCounts:
         use = self._parameters.population.buildings["school"]
         if (pupils > 0).any():
             self.assumptions += schools.assumptions()
-            self.assumptions.append(f"Of a school's people, {use.day:.0%} are there by day and {use.night:.0%} by night.")
+            self.assumptions.append(
+                f"Of a school's people, {use.day:.0%} are there by day and {use.night:.0%} by night."
+            )
         return np.outer(pupils * (1 + schools.staff_per_pupil), [use.day, use.night])
 
     def _on_floor(self, is_open: Array, has_homes: Array, has_pupils: Array) -> Array:
@@ -126,7 +128,9 @@ class AreaCounts:
         """Return each area's use as population.toml spells it, or an empty text."""
         cells = self._attributes.get("use", np.full(len(self._shapes), ""))
         texts = [cell if isinstance(cell, str) else "" for cell in cells.tolist()]
-        return np.array(["-".join(text.casefold().replace("_", " ").split()) for text in texts])
+        words = ["-".join(text.casefold().replace("_", " ").split()) for text in texts]
+        kind_of = {word: kind for kind, others in self._parameters.site.floor_uses.items() for word in others}
+        return np.array([kind_of.get(word, word) for word in words])
 
     def _refuse_unknown_use(self, uses: Array, needs_use: Array) -> None:
         is_faulty = needs_use & (self._column("floor_area_m2") > 0)
@@ -145,7 +149,7 @@ class AreaCounts:
         if self._locale:
             return self._locale.country
         lon, lat = shapely.get_coordinates(self._shapes)[0].tolist()
-        return find_locale([(lon, lat)]).country
+        return find_locale(np.array([[lon, lat]])).country
 
     def _taken(self, key: str, is_wanted: Array) -> Array:
         """Return an attribute where it is wanted, and NaN elsewhere. It is counted if none of it is passed over."""

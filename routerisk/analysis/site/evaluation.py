@@ -25,6 +25,8 @@ _DEEPEST_SITE_SHOWN_M = 400
 _MARGIN_PAST_THE_LIMIT = 1.3  # The profile is shown to this multiple of the acceptable distance.
 _MOST_OUTLINE_PLACES = 1000
 _LEAST_OUTLINE_SPACING_M = 2
+_SAMPLING_STEP = 6  # The highest risk is sought at one in this many places first, and then round the highest few.
+_HIGHEST_SAMPLES = 3
 
 IndividualRisks = dict[tuple[Source, ScenarioKey], Array]
 """This is the individual risk at each of some places, by source and scenario."""
@@ -61,28 +63,19 @@ class SiteRisks:
             },
         )
 
-    def with_frequencies_scaled(self, factor: float, source: str | None = None, cargo: str | None = None) -> Self:
-        """Return these risks with more or fewer accidents: on one source, of one cargo, or else of all."""
-
-        def factor_on(source_name: str, scenario: ScenarioKey) -> float:
-            is_chosen = source in (None, source_name) and cargo in (None, scenario.cargo)
-            return factor if is_chosen else 1
-
-        accidents = [
-            replace(group, frequency=group.frequency * factor_on(group.source, group.scenario))
-            for group in self.accidents
-        ]
-        individual = {
-            (origin, scenario): risk * factor_on(origin.name, scenario)
-            for (origin, scenario), risk in self.individual.items()
-        }
-        return replace(self, accidents=accidents, individual=individual)
-
     def with_people_scaled(self, by_day: float = 1, by_night: float = 1) -> Self:
         """Return these risks with the people of each period multiplied by a factor."""
         factors = (by_day, by_night)
         accidents = [replace(group, fatalities=group.fatalities * factors[group.period]) for group in self.accidents]
         return replace(self, accidents=accidents)
+
+
+class _Places(NamedTuple):
+    """These are places on a site, with whether each is at a building, and whether a source crosses the site there."""
+
+    xy: Array
+    at_buildings: Array
+    is_crossing: Array
 
 
 class _RiskAtPlaces(NamedTuple):
@@ -93,6 +86,8 @@ class _RiskAtPlaces(NamedTuple):
 
     def under(self, layout: SiteLayout) -> IndividualRisks:
         """Return the risks that a layout's protections leave."""
+        if not layout.protections:
+            return self.risks
         return {
             (source, scenario): risk * layout.individual_risk_factor(source, scenario, self.xy)
             for (source, scenario), risk in self.risks.items()
@@ -111,24 +106,49 @@ class Evaluator:
 
     def individual_risk_at(self, xy: Array, sources: Sequence[Source]) -> IndividualRisks:
         """Return the individual risk from some sources at some places, before any protection."""
-        by_source = parallel_map(lambda source: self._model.individual_risk(source, xy), sources)
+        risk_from = partial(self._model.individual_risk, xy=xy)
+        by_source = parallel_map(risk_from, sources) if len(sources) > 1 else map(risk_from, sources)
         risks = {}
         for source, by_scenario in zip(sources, by_source, strict=True):
             for scenario, risk in by_scenario.items():
                 risks[source, scenario] = risk
         return risks
 
+    def accidents(self, layout: SiteLayout, sources: Sequence[Source]) -> list[ScenarioAccidents]:
+        """Return the accidents on some sources, with the site in a layout."""
+        accidents = []
+        for source in sources:
+            accidents += self._model.accidents(source, layout.population, partial(layout.exposed, source))
+        return accidents
+
     def risks(self, layout: SiteLayout) -> SiteRisks:
         """Return the site's risks in a layout."""
+        return self.with_accidents(layout, self.accidents(layout, self.sources))
 
-        def accidents_on(source: Source) -> list[ScenarioAccidents]:
-            return self._model.accidents(source, layout.population, partial(layout.exposed, source))
-
-        by_source = parallel_map(accidents_on, self.sources)
-        accidents = [group for groups in by_source for group in groups]
+    def with_accidents(self, layout: SiteLayout, accidents: list[ScenarioAccidents]) -> SiteRisks:
+        """Return the site's risks in a layout whose accidents are known."""
         on_outlines, at_buildings = self._on_outlines(layout.population)
         return SiteRisks(
             layout=layout, accidents=accidents, individual=on_outlines.under(layout), at_buildings=at_buildings
+        )
+
+    def risks_for_highest(self, layout: SiteLayout) -> SiteRisks:
+        """Return the site's risks in a layout, with the individual risk only round the places where it is highest."""
+        places = self._outline_places(layout.population)
+
+        def risks_at(chosen: Array) -> IndividualRisks:
+            xy = places.xy[chosen]
+            return _RiskAtPlaces(xy, self.individual_risk_at(xy, self.sources)).under(layout)
+
+        sampled = np.flatnonzero((np.arange(len(places.xy)) % _SAMPLING_STEP == 0) | places.is_crossing)
+        total = sum(risks_at(sampled).values(), np.zeros(len(sampled)))
+        highest = sampled[np.argsort(-total)[:_HIGHEST_SAMPLES]]
+        chosen = np.unique((highest[:, None] + np.arange(-_SAMPLING_STEP, _SAMPLING_STEP + 1)) % len(places.xy))
+        return SiteRisks(
+            layout=layout,
+            accidents=self.accidents(layout, self.sources),
+            individual=risks_at(chosen),
+            at_buildings=places.at_buildings[chosen],
         )
 
     def main_source(self, risks: SiteRisks) -> Source:
@@ -190,16 +210,24 @@ class Evaluator:
             verdict=verdict_on(on_site.max(), criteria.individual),
         )
 
-    def _risk_on_outlines(self, population: SitePopulation) -> tuple[_RiskAtPlaces, Array]:
-        """Return the risk round the people's shapes and where a source crosses them, and which places are buildings."""
+    def _outline_places(self, population: SitePopulation) -> _Places:
+        """Return places round the people's shapes, and where a source crosses those. None is given twice."""
         shapes = population.shapes
         spacing_m = max(shapely.length(shapes).sum() / _MOST_OUTLINE_PLACES, _LEAST_OUTLINE_SPACING_M)
         outlines = shapely.segmentize(shapes, spacing_m)
-        all_lines = shapely.union_all([source.geometry for source in self.sources])
-        crossings = shapely.centroid(shapely.intersection(shapes, all_lines))
+        lines = np.concatenate([source.lines for source in self.sources])
+        crossing_lines = shapely.union_all(lines[shapely.intersects(lines, population.plot)])
+        crossings = shapely.centroid(shapely.intersection(shapes, crossing_lines))
         xy, owner = shapely.get_coordinates(np.concatenate([outlines, crossings]), return_index=True)
-        at_buildings = np.tile(population.indoors, 2)[owner]
-        return _RiskAtPlaces(xy, self.individual_risk_at(xy, self.sources)), at_buildings
+        _, first, distinct = np.unique(xy, axis=0, return_index=True, return_inverse=True)
+        at_buildings = np.bincount(distinct, np.tile(population.indoors, 2)[owner]) > 0
+        kept = np.sort(first)
+        return _Places(xy[kept], at_buildings[distinct[kept]], is_crossing=owner[kept] >= len(shapes))
+
+    def _risk_on_outlines(self, population: SitePopulation) -> tuple[_RiskAtPlaces, Array]:
+        """Return the risk at a population's outline places, and which of those are at buildings."""
+        places = self._outline_places(population)
+        return _RiskAtPlaces(places.xy, self.individual_risk_at(places.xy, self.sources)), places.at_buildings
 
     def _risk_on_profile(self, measured_from: Source, alone: bool) -> _RiskAtPlaces:
         """Return the risk along the ray from a source through the site's middle."""

@@ -69,7 +69,9 @@ class Footprints:
 
     def site_fatalities(self, xy: Array, population: SitePopulation, exposed: Exposure) -> Array:
         """Return the fatalities among a site's people likewise, as each scenario finds those people."""
-        by_population = scenarios_by_population({index: exposed(key, population) for index, key in enumerate(self.keys)})
+        by_population = scenarios_by_population(
+            {index: exposed(key, population) for index, key in enumerate(self.keys)}
+        )
         (first, _), *others = by_population.items()
         fatalities = self.fatalities(xy, first.outlines)
         for people, indices in others:

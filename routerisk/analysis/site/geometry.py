@@ -11,6 +11,7 @@ from routerisk.errors import InputError
 from routerisk.exposure.people import polygons_only
 from routerisk.io.limits import require_within
 from routerisk.io.projection import Projection
+from routerisk.schemas.site import GeoJson
 
 _PAST_THE_SITE_M = 5400  # A line counts this far from the site, which is beyond the reach of every footprint.
 _STEP_M = 30  # A straight line is an odd number of these long, so that an accident point faces the site's middle.
@@ -52,6 +53,16 @@ def unit_vectors(vectors: Array) -> Array:
 def points_along(lines: shapely.Geometry | Array, distance_m: Array) -> Array:
     """Return the coordinates at these distances from the start of a line, or of each of several lines."""
     return np.asarray(shapely.get_coordinates(shapely.line_interpolate_point(lines, distance_m)))
+
+
+def as_geojson(ground: shapely.Geometry, projection: Projection | None) -> GeoJson | None:
+    """Return some ground as a GeoJSON geometry, or None if it has no area or lies nowhere."""
+    parts = shapely.get_parts(shapely.get_parts(ground))
+    parts = parts[shapely.area(parts) >= _LEAST_SIZE]
+    if projection is None or not len(parts):
+        return None
+    (in_degrees,) = projection.shapes_to_degrees(np.array([shapely.multipolygons(parts)]))
+    return dict(shapely.geometry.mapping(in_degrees))
 
 
 def refuse_features(layer_name: str, is_faulty: Array, problem: str) -> None:

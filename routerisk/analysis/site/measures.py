@@ -15,6 +15,7 @@ from routerisk.compute.arrays import Array
 from routerisk.errors import InputError
 from routerisk.parameters import Parameters
 from routerisk.schemas.site import BARRIERS, Measure
+from routerisk.wording import listed
 
 _EVERYWHERE_M = 50_000
 _STRIP_MARGIN_M = 1000  # Lines this much beyond a measure's distance still count, in case people are moved.
@@ -29,18 +30,18 @@ class Protection:
         region: Where it protects.
         indoors_only: Whether it protects only those indoors, and so leaves individual risk as it is.
         lethality_factor: The share of the lethality that is left.
-        source: The one source that it protects from, or None for all. A barrier beside one stops nothing from others.
+        sources: The sources that it protects from, or None for all. A barrier beside one stops nothing from others.
     """
 
     scenarios: frozenset[str]
     region: shapely.Geometry
     indoors_only: bool
     lethality_factor: float
-    source: str | None = None
+    sources: frozenset[str] | None = None
 
     def acts_on(self, source: Source, scenario: ScenarioKey) -> bool:
         """Return whether this protects against a scenario on a source."""
-        return scenario.name in self.scenarios and self.source in (None, source.name)
+        return scenario.name in self.scenarios and (self.sources is None or source.name in self.sources)
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,23 +75,8 @@ class SiteLayout:
         return factor
 
 
-def measure_title(measure: Measure) -> str:
-    """Return the name by which an answer shows a measure."""
-    if measure.name:
-        return measure.name
-    title = measure.kind.replace("-", " ").capitalize()
-    if measure.distance_m is None:
-        return title
-    return f"{title}, {measure.distance_m:g} m"
-
-
-def measure_assumptions(measure: Measure, parameters: Parameters) -> list[str]:
-    """Return what is assumed of a measure's effect."""
-    if measure.effect is not None:
-        return [f"{measure_title(measure)}: its effect of {measure.effect:.0%} is the site file's own."]
-    if measure.kind in parameters.site.measure:
-        return parameters.site.measure[measure.kind].assumptions()
-    return []
+class CannotBeTakenError(Exception):
+    """A measure is well given, but does not fit this site. The message says why, and what to do."""
 
 
 def apply_measure(
@@ -107,47 +93,95 @@ def apply_measure(
         layout: The layout before the measure.
         measure: The measure.
         shelter_area: The area that is drawn for a shelter, on the site's plane.
-        sources: The site's sources, from which the measure's distance counts.
-        scenarios: The scenarios that those sources have.
+        sources: The sources from which the measure's distance counts.
+        scenarios: The scenarios that the site's sources have.
         parameters: The model's numbers, which hold the usual effect of each kind of measure.
 
     Raises:
-        InputError: The measure cannot be taken on this site.
+        InputError: The measure names a scenario that the site does not have.
+        CannotBeTakenError: The measure does not fit this site.
     """
     population = layout.population
-    lines = _lines_measured_from(measure, sources)
-    strip = _strip_along(lines, measure.distance_m, population.plot)
-    match measure.kind:
-        case "move":
-            return replace(layout, population=_moved_away(population, lines, measure.distance_m or 0))
-        case "setback":
-            return replace(layout, population=_cleared_from(strip, population, population.indoors))
-        case "no-lingering":
-            return replace(layout, population=_cleared_from(strip, population, ~population.indoors))
-        case "shelter":
-            protection = _shelter(measure, strip if shelter_area is None else shelter_area, scenarios)
-        case _:
-            protection = _protection_from_hazards(measure, strip, population.plot, scenarios, parameters)
+    if measure.kind == "move":
+        return replace(layout, population=_moved_away(population, _lines_of(sources), measure.distance_m or 0))
+    if measure.kind in ("setback", "no-lingering"):
+        return cleared(layout, measure, sources)
+    strip = _strip_along(sources, measure.distance_m, population.plot, _STRIP_MARGIN_M)
+    if measure.kind == "shelter":
+        protection = _shelter(measure, strip if shelter_area is None else shelter_area, scenarios)
+    else:
+        protection = _protection_from_hazards(measure, strip, population.plot, scenarios, parameters)
+        if measure.kind in BARRIERS:
+            protection = replace(protection, sources=frozenset(source.name for source in sources))
     return replace(layout, protections=(*layout.protections, protection))
 
 
-def _lines_measured_from(measure: Measure, sources: Sequence[Source]) -> Array:
-    """Return the lines of the source that a measure names, or else those of all sources."""
-    names = [source.name for source in sources]
-    if measure.source is not None and measure.source not in names:
-        raise InputError(f'source: there is no "{measure.source}". Give one of {", ".join(names)}.')
-    return np.concatenate([source.lines for source in sources if measure.source in (None, source.name)])
+def cleared(layout: SiteLayout, measure: Measure, sources: Sequence[Source]) -> SiteLayout:
+    """Return a layout with a strip along some sources cleared: of buildings by a setback, or else outdoors."""
+    population = layout.population
+    strip = _strip_along(sources, measure.distance_m, population.plot, margin_m=0)
+    must_leave = population.indoors == (measure.kind == "setback")
+    shapes = np.where(must_leave, shapely.difference(population.shapes, strip), population.shapes)
+    room_m2 = shapely.area(shapes) * must_leave
+    if must_leave.any() and room_m2.sum() < 1:
+        names = listed([source.name for source in sources])
+        raise CannotBeTakenError(
+            f"It leaves no room, as all the ground of these people lies within {measure.distance_m:g} m of {names}. "
+            "Give a shorter distance, or move the buildings."
+        )
+    # Nobody leaves the site: those on the strip spread over what is left of their kind of ground.
+    staying = population.people * (shapely.area(shapes) / shapely.area(population.shapes))[:, None]
+    displaced = (population.people - staying).sum(axis=0)
+    people = staying + np.outer(room_m2 / max(room_m2.sum(), 1), displaced)
+    return replace(layout, population=SitePopulation.of(shapes, population.indoors, people, population.first_row))
+
+
+def room_left(before: SiteLayout, after: SiteLayout) -> float:
+    """Return the share of its ground that a measure leaves: to the buildings or to those outdoors, if that is less."""
+    shares = []
+    for indoors in np.unique(before.population.indoors):
+        before_m2, after_m2 = (
+            shapely.area(layout.population.shapes) @ (layout.population.indoors == indoors)
+            for layout in (before, after)
+        )
+        shares.append(after_m2 / before_m2)
+    return float(min(shares))
+
+
+def extent_of(measure: Measure, before: SiteLayout, after: SiteLayout) -> shapely.Geometry:
+    """Return the ground that a measure clears, on which it puts the buildings, or on which it protects people."""
+    match measure.kind:
+        case "move":
+            return _ground(after, indoors=True)
+        case "setback" | "no-lingering":
+            indoors = measure.kind == "setback"
+            return _ground(before, indoors).difference(_ground(after, indoors))
+    protection = after.protections[-1]
+    if protection.indoors_only:
+        return _ground(after, indoors=True).intersection(protection.region)
+    return after.population.plot.intersection(protection.region)
+
+
+def _ground(layout: SiteLayout, indoors: bool) -> shapely.Geometry:
+    return shapely.union_all(layout.population.shapes[layout.population.indoors == indoors])
+
+
+def _lines_of(sources: Sequence[Source]) -> Array:
+    return np.concatenate([source.lines for source in sources])
 
 
 def _everywhere(plot: shapely.Geometry) -> shapely.Geometry:
     return plot.envelope.buffer(_EVERYWHERE_M, quad_segs=1)
 
 
-def _strip_along(lines: Array, distance_m: float | None, plot: shapely.Geometry) -> shapely.Geometry:
-    """Return the ground near a plot that lies within a distance of some lines. With no distance, that is all of it."""
+def _strip_along(
+    sources: Sequence[Source], distance_m: float | None, plot: shapely.Geometry, margin_m: float
+) -> shapely.Geometry:
+    """Return the ground near a plot that lies within a distance of some sources. With no distance, that is all."""
     if distance_m is None:
         return _everywhere(plot)
-    near_lines = lines[shapely.dwithin(lines, plot.envelope, distance_m + _STRIP_MARGIN_M)]
+    lines = _lines_of(sources)
+    near_lines = lines[shapely.dwithin(lines, plot.envelope, distance_m + margin_m)]
     return shapely.multilinestrings(near_lines).buffer(distance_m)
 
 
@@ -185,7 +219,6 @@ def _protection_from_hazards(
             region=_everywhere(plot).difference(strip),
             indoors_only=False,
             lethality_factor=1 - effect,
-            source=measure.source,
         )
     return Protection(scenarios=names, region=strip, indoors_only=True, lethality_factor=1 - effect)
 
@@ -193,13 +226,15 @@ def _protection_from_hazards(
 def _moved_away(population: SitePopulation, lines: Array, distance_m: float) -> SitePopulation:
     """Move each building straight away from some lines, so that those on either side of them part."""
     if not population.indoors.any():
-        raise InputError("kind: the site has nobody indoors to move. Remove this measure.")
+        raise CannotBeTakenError("The site has nobody indoors to move.")
     all_lines = shapely.multilinestrings(lines)
     shapes, group = shapely.get_parts(population.shapes, return_index=True)
     share_of_group = (shapely.area(shapes) / shapely.area(population.shapes)[group])[:, None]
     indoors = population.indoors[group]
     if shapely.intersects(shapes[indoors], all_lines).any():
-        raise InputError("kind: a source runs through the buildings. Draw those on each side apart, or use a setback.")
+        raise CannotBeTakenError(
+            "A source runs through the buildings. Draw those on each side apart, or use a setback."
+        )
     for building in np.flatnonzero(indoors):
         east_m, north_m = ray_towards(all_lines, shapes[building]).direction * distance_m
         shapes[building] = translate(shapes[building], east_m, north_m)
@@ -209,15 +244,3 @@ def _moved_away(population: SitePopulation, lines: Array, distance_m: float) -> 
         people=population.people[group] * share_of_group,
         first_row=population.first_row[group] * share_of_group,
     )
-
-
-def _cleared_from(strip: shapely.Geometry, population: SitePopulation, must_leave: Array) -> SitePopulation:
-    """Take some groups off a strip. None leave the site: they spread over what is left of those groups' shapes."""
-    shapes = np.where(must_leave, shapely.difference(population.shapes, strip), population.shapes)
-    room_m2 = shapely.area(shapes) * must_leave
-    if must_leave.any() and room_m2.sum() < 1:
-        raise InputError("distance_m: it leaves no room for these people. Give a shorter one, or the measure move.")
-    staying = population.people * (shapely.area(shapes) / shapely.area(population.shapes))[:, None]
-    displaced = (population.people - staying).sum(axis=0)
-    people = staying + np.outer(room_m2 / max(room_m2.sum(), 1), displaced)
-    return SitePopulation.of(shapes, population.indoors, people, population.first_row)

@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from routerisk.analysis.site.counts import AreaCounts
 from routerisk.analysis.site.footprint_cache import footprint_cache
 from routerisk.analysis.site.footprints import FootprintModel, FootprintsBySource
-from routerisk.analysis.site.counts import AreaCounts
 from routerisk.analysis.site.geometry import drawn_lines, shapes_in_metres, straight_line
 from routerisk.analysis.site.inputs import NamedLayer, SiteFiles, at_key
 from routerisk.analysis.site.model import SiteModel
 from routerisk.analysis.site.population import (
     SitePopulation,
     drawn_population,
-    rectangle_population,
     presence_notices,
+    rectangle_population,
 )
 from routerisk.analysis.site.solvos import FactorModel
 from routerisk.analysis.site.sources import Source
@@ -25,12 +25,12 @@ from routerisk.analysis.site.traffic import SourceReader, default_wind
 from routerisk.analysis.site.zones import SheetModel, ZoneModel
 from routerisk.compute.arrays import Array
 from routerisk.errors import InputError
-from routerisk.frequency.weather import DIRECTIONS, Weather, even_weather, period_share
+from routerisk.frequency.weather import DIRECTIONS, Weather, even_weather
 from routerisk.io.projection import Projection
 from routerisk.methods.closed_form import WindShares
 from routerisk.methods.footprint import Method
 from routerisk.methods.rail_and_water import carrier_method
-from routerisk.methods.registry import FOOTPRINT_METHODS, METHODS, load_method, method_assumptions
+from routerisk.methods.registry import FOOTPRINT_METHODS, METHODS, method_assumptions
 from routerisk.methods.solvos import SolvosMethod
 from routerisk.methods.solvos_factors import factor_scenarios
 from routerisk.methods.swedish_sheet import SwedishSheetMethod

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from routerisk.analysis.site.model import ScenarioAccidents
+from routerisk.compute.arrays import Array
 from routerisk.risk.acceptance import WorstPoint, verdict_on, worst_point
 from routerisk.risk.outcomes import Outcomes
 from routerisk.schemas.assessment import AppliedCriteria, Driver, SiteSocietalRisk
@@ -40,6 +41,36 @@ def expected_fatalities(accidents: Sequence[ScenarioAccidents]) -> float:
     return sum(group.expected_fatalities for group in accidents)
 
 
+def shares_by_source(accidents: Sequence[ScenarioAccidents], criteria: AppliedCriteria) -> dict[str, float]:
+    """Return each source's share of the expected fatalities, or of F at the curve's worst point if that is larger."""
+    worst = _worst_point(_outcomes(accidents, criteria), criteria)
+    shares = _shares(accidents, [group.source for group in accidents], worst, criteria)
+    return {source: max(both) for source, both in shares.items()}
+
+
+class SortedAccidents:
+    """These are some accidents, sorted once, so that the verdict at other frequencies takes no sorting."""
+
+    def __init__(self, accidents: Sequence[ScenarioAccidents], criteria: AppliedCriteria) -> None:
+        self._criteria = criteria
+        by_group = [_outcomes([group], criteria) for group in accidents]
+        fatalities = np.concatenate([[], *(outcomes.fatalities for outcomes in by_group)])
+        order = np.argsort(fatalities)
+        self._fatalities = fatalities[order]
+        self._frequency = np.concatenate([[], *(outcomes.frequency for outcomes in by_group)])[order]
+        self._group = np.repeat(np.arange(len(by_group)), [len(outcomes.fatalities) for outcomes in by_group])[order]
+        self._expected = np.array([group.expected_fatalities for group in accidents])
+
+    def expected_fatalities(self, factors: Array) -> float:
+        """Return the expected fatalities a year, with each group's frequencies multiplied by its factor."""
+        return float(self._expected @ factors)
+
+    def verdict(self, factors: Array) -> Verdict | None:
+        """Return the societal verdict, with each group's frequencies multiplied by its factor."""
+        outcomes = Outcomes(self._fatalities, self._frequency * factors[self._group])
+        return _verdict(_worst_point(outcomes, self._criteria), self._criteria)
+
+
 def _outcomes(accidents: Sequence[ScenarioAccidents], criteria: AppliedCriteria) -> Outcomes:
     fatalities = np.concatenate([[], *(group.fatalities for group in accidents)])
     frequency = np.concatenate([[], *(group.frequency for group in accidents)])
@@ -59,17 +90,24 @@ def _verdict(worst: WorstPoint, criteria: AppliedCriteria) -> Verdict | None:
 
 def _drivers(accidents: Sequence[ScenarioAccidents], worst: WorstPoint, criteria: AppliedCriteria) -> list[Driver]:
     """Return each harmful scenario's share of the expected fatalities and of F at the worst point, largest first."""
-    by_scenario = defaultdict(list)
-    for group in accidents:
-        by_scenario[group.scenario.name].append(group)
-    expected = {name: expected_fatalities(groups) for name, groups in by_scenario.items()}
-    at_worst = {name: _outcomes(groups, criteria).at_least(worst.fatalities) for name, groups in by_scenario.items()}
+    shares = _shares(accidents, [group.scenario.name for group in accidents], worst, criteria)
+    drivers = [
+        Driver(scenario=name, share=share, share_at_worst_point=at_worst) for name, (share, at_worst) in shares.items()
+    ]
+    return sorted(drivers, key=lambda driver: -driver.share)
+
+
+def _shares(
+    accidents: Sequence[ScenarioAccidents], names: Sequence[str], worst: WorstPoint, criteria: AppliedCriteria
+) -> dict[str, tuple[float, float]]:
+    """Return the share of the expected fatalities and of F at the worst point, for each harmful one of `names`."""
+    by_name = defaultdict(list)
+    for name, group in zip(names, accidents, strict=True):
+        by_name[name].append(group)
+    expected = {name: expected_fatalities(groups) for name, groups in by_name.items()}
+    at_worst = {name: _outcomes(groups, criteria).at_least(worst.fatalities) for name, groups in by_name.items()}
     total_expected = sum(expected.values())
     total_at_worst = sum(at_worst.values()) or 1
-    return [
-        Driver(
-            scenario=name, share=expected[name] / total_expected, share_at_worst_point=at_worst[name] / total_at_worst
-        )
-        for name in sorted(expected, key=lambda name: -expected[name])
-        if expected[name]
-    ]
+    return {
+        name: (expected[name] / total_expected, at_worst[name] / total_at_worst) for name in expected if expected[name]
+    }

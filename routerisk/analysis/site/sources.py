@@ -97,14 +97,19 @@ class Source:
         return np.asarray(self.transports[cargo] * self.accident_rate * self.release_probability[cargo])
 
     def accident_points(
-        self, plot: shapely.Geometry, reach_m: float, near_spacing_m: float, far_spacing_m: float
+        self,
+        plot: shapely.Geometry,
+        reach_m: float,
+        near_spacing_m: float,
+        far_spacing_m: float,
+        near_m: float = _NEAR_M,
     ) -> AccidentPoints:
         """Return accident points within reach of a plot, with one spacing close to it and another further off."""
         coarse = _cut_evenly(shapely.length(self.lines), far_spacing_m)
         middles = shapely.line_interpolate_point(self.lines[coarse.owner], coarse.start_m + coarse.length_m / 2)
         middles = shapely.points(self._in_the_open(shapely.get_coordinates(middles), coarse.owner))
         distance_m = shapely.distance(middles, plot.convex_hull)
-        near_m = distance_m.min() + _NEAR_M
+        near_m += distance_m.min()
         in_reach = distance_m <= max(reach_m, near_m) + far_spacing_m
         spacing_m = np.where(distance_m <= near_m, near_spacing_m, far_spacing_m)
 

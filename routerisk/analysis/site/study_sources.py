@@ -10,7 +10,7 @@ import shapely
 from routerisk.analysis.site.geometry import points_along
 from routerisk.analysis.site.sources import Source
 from routerisk.builder.splicing import select_segments
-from routerisk.compute.arrays import Array, group_indices
+from routerisk.compute.arrays import Array
 from routerisk.methods.closed_form import WindShares
 from routerisk.methods.footprint import Method
 from routerisk.network.graph.links import NOUNS

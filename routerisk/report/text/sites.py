@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 from routerisk.report.text.blocks import Block, Row, Table, format_figure, format_verdict, table
+from routerisk.report.text.site_findings import finding_paragraphs, kilometre_table, measure_tables
 from routerisk.report.text.zones import site_zones
 from routerisk.schemas.assessment import (
     EffectDistances,
@@ -23,10 +24,11 @@ _SIDES = {1: "one side", 2: "both sides"}
 
 
 def assessment(answer: SiteAssessment, factors: bool) -> Iterator[Block]:
-    """Describe a site's verdict, sources, measures, scenarios and sensitivity.
+    """Describe a site's finding in plain words, and then its verdict, sources, measures, scenarios and sensitivity.
 
     With `factors`, every scenario is listed with the factors that its frequency and its fatalities are made of.
     """
+    yield "\n\n".join(finding_paragraphs(answer))
     yield from assessment_tables(answer, factors)
     yield f"\n{answer.sensitivity.summary}"
 
@@ -34,13 +36,18 @@ def assessment(answer: SiteAssessment, factors: bool) -> Iterator[Block]:
 def assessment_tables(answer: SiteAssessment, factors: bool) -> Iterator[Table]:
     """Yield the tables of a site's assessment."""
     yield _verdict_table(answer)
+    if answer.worst_kilometre:
+        yield kilometre_table(answer)
     yield from site_zones(answer)
     if len(answer.sources) > 1:
         rows = [_finding_row(source.name, source) for source in answer.sources]
         yield _findings_table("Sources", [*rows, _finding_row("Together", answer)])
     if answer.with_measures:
-        rows = [_finding_row(finding.name, finding) for finding in (*answer.measures, answer.with_measures)]
-        yield _findings_table("Measures", [_finding_row("None", answer), *rows])
+        yield from measure_tables(answer)
+        findings = (*answer.measures, answer.with_measures)
+        rows = [_finding_row(one.name, one) for one in findings if one.measure and not one.measure.not_taken]
+        if rows:
+            yield _findings_table("Measures", [_finding_row("None", answer), *rows])
     has_few_sources = len(answer.sources) <= _MOST_SOURCES_WITH_SCENARIOS
     for source, scenarios in groupby(answer.scenarios, lambda row: row.source):
         if factors:
@@ -53,13 +60,13 @@ def assessment_tables(answer: SiteAssessment, factors: bool) -> Iterator[Table]:
 def _verdict_table(answer: SiteAssessment) -> Table:
     criteria = answer.criteria
     verdict = format_verdict(answer.verdict)
-    if answer.with_measures:
+    if answer.with_measures and answer.with_measures.measure and not answer.with_measures.measure.not_taken:
         verdict += f"; with the measures, {format_verdict(answer.with_measures.verdict)}"
     rows = [
         ["Verdict", verdict],
         ["Individual risk", _individual_risk_text(answer)],
         ["Acceptable beyond", f"{_acceptable_beyond(answer)} from {answer.individual_risk.measured_from}"],
-        ["Societal risk", _societal_risk_text(answer)],
+        ["Societal risk on the site", _societal_risk_text(answer)],
     ]
     if criteria.scale != 1:
         rows.append(["Its lines", f"scaled to {criteria.length_m:,.0f} m of route, on {_SIDES[criteria.sides]}"])

@@ -56,8 +56,8 @@ def test_moved_buildings_on_both_sides_both_go_away():
     assert expected_fatalities(both_sides.with_measures) == approx(
         2 * expected_fatalities(one_side.with_measures), rel=0.03
     )
-    with pytest.raises(InputError, match="a source runs through the buildings"):
-        assess_plot(homes(box(-100, -50, 100, 50)), measure=move)
+    (across,) = assess_plot(homes(box(-100, -50, 100, 50)), measure=move).measures
+    assert across.measure.not_taken.startswith("A source runs through the buildings")
 
 
 def test_a_wall_beside_one_source_stops_nothing_from_another():

@@ -40,9 +40,9 @@ def test_plots_keep_names_as_text(tmp_path):
             "explosive = -1",
             "transports_per_year.explosive: input should be greater than or equal to 0",
         ),
-        ("explosive = 100", "explosiv = 1", 'source.0.transports_per_year: .*Did you mean "explosive"'),
-        ("wind_along = 0.27", "wind_along = 0.9", "source.0: wind_towards and wind_along add up to 1.24"),
-        ('road_class = "rural"', "", "source.0: give road_class"),
+        ("explosive = 100", "explosiv = 1", 'source 1, transports_per_year: .*Did you mean "explosive"'),
+        ("wind_along = 0.27", "wind_along = 0.9", "source 1, wind_towards and wind_along add up to 1.24"),
+        ('road_class = "rural"', "", "source 1, give road_class"),
         ("first_row_day = 372", "first_row_day = 999", "indoor: first_row_day is a part of people_day"),
         (
             "accident_rate_per_vehicle_km = 1.87e-7",
@@ -53,8 +53,8 @@ def test_plots_keep_names_as_text(tmp_path):
         ("[[source]]", 'criteria = "riktsam"\n[[source]]', "land_use: riktsam needs one"),
         (
             "[indoor]",
-            '[[measure]]\nkind = "setback"\ndistance_m = 200\n[indoor]',
-            "measure.0.distance_m: it leaves no room",
+            '[[measure]]\nkind = "setback"\ndistance_m = -2\n[indoor]',
+            "measure 1, distance_m: input should be greater",
         ),
     ],
 )
