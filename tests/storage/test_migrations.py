@@ -14,6 +14,8 @@ PROSE = {"warnings", "assumptions", "notes", "summary", "unavailable"}
 """These may be reworded."""
 CORRECTED_IN_SITES = {"fn_curve", "ratio_to_limit", "share_at_worst_point", "verdict", "societal_verdict", "flips"}
 """The first release left outcomes of under one death off a site's FN curve, so these may differ from its answers."""
+RELEASED_LAYERS = {"contour", "indoor", "outdoor", "source"}
+"""The first release drew only these on the map of a site."""
 KEPT_IN_ADVICE = {"name", "before", "floor_fatalities_per_year", "trips_assumed", "credit"}
 """On a map, the first release advised networks and closures for any gain by one table of rates, whatever the trouble.
 Of such advice for given trips, only these parts must be as they were."""
@@ -74,9 +76,9 @@ def test_a_stored_study_gives_the_answers_that_its_release_gave(name, cli, tmp_p
         if command[0] == "site":
             passed_over = PROSE | CORRECTED_IN_SITES
             tolerance = 2e-3  # A site's individual risk is now summed as a study's is, which the release did not do.
-            if answer["map"]:  # The release drew no planning zones.
+            if answer["map"]:  # The release drew no planning zones, measures or worst kilometre.
                 features = answer["map"]["features"]
-                features[:] = [feature for feature in features if feature["properties"]["layer"] != "zone"]
+                features[:] = [feature for feature in features if feature["properties"]["layer"] in RELEASED_LAYERS]
         if command[0] == "recommend" and "--trips" in command and name != "format-1-link-table":
             question["answer"] = {key: question["answer"][key] for key in KEPT_IN_ADVICE}
         if command[0] in ("whatif", "recommend"):

@@ -149,7 +149,7 @@ class AreaCounts:
         if self._locale:
             return self._locale.country
         lon, lat = shapely.get_coordinates(self._shapes)[0].tolist()
-        return find_locale(np.array([[lon, lat]])).country
+        return find_locale([(lon, lat)]).country
 
     def _taken(self, key: str, is_wanted: Array) -> Array:
         """Return an attribute where it is wanted, and NaN elsewhere. It is counted if none of it is passed over."""

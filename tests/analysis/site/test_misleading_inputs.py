@@ -32,7 +32,7 @@ def test_residents_are_never_dropped_for_a_count_beside_them():
 
 def test_a_number_that_is_not_counted_is_named():
     answer = assess_plot(homes(indoor_day=240, guests=400))
-    assert 'areas: the attribute "guests" is not counted as people.' in answer.warnings
+    assert 'The attribute "guests" of the areas is not counted as people.' in answer.warnings
 
 
 @pytest.mark.filterwarnings("ignore:Column names longer", "ignore:Normalized")
