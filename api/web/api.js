@@ -1,87 +1,125 @@
-// This module calls the service. A refusal becomes an Error with the service's own message.
+// This module calls the service.
+
+/**
+ * @typedef {object} Call This is one request to the service. One with a body is a POST.
+ * @property {string} path
+ * @property {Record<string, string | number | boolean | null | undefined>} [query] Empty values are left out.
+ * @property {object} [body] A file is sent as it is, and anything else as JSON.
+ * @property {boolean} [isLong] The service tells its progress while it works on this call.
+ */
+/** @typedef {{ signal: AbortSignal, progress: (stage: string, done: number) => void }} Control */
 
 export const MOST_UPLOAD_MB = 8;
 const LINES = "application/x-ndjson";
+const PASSING_STATUSES = [401, 408, 429];
 
-// The service's messages name the keys of a request. The page has other words for those that it offers.
-const WORDS = [
-  [/^changes, close 1[,:] /, ""],
-  [/^mode: /, ""],
-  [/Give local_access = true/g, "Tick “Local deliveries may still enter”"],
-  [/,? or add a new_road/, ""],
-  [/the table of places/g, "a table that you upload under Places"],
-  [/Give trips too, or leave them out/, "Upload the trips too, or remove the places"],
-  [/Rank it by qra/, "Rank it by fatalities"],
-];
-const plainly = (text) => WORDS.reduce((result, pair) => result.replace(...pair), text);
-
-// Returns the address of a call to the service. Empty values are left out of the query.
-export function address(path, query = {}) {
-  const given = Object.entries(query).filter(([, value]) => value !== "" && value != null);
-  if (!given.length) return `api/v1/${path}`;
-  return `api/v1/${path}?${new URLSearchParams(given)}`;
-}
-
-async function send(path, { query, body, signal, accept = "*/*" } = {}) {
-  const request = { headers: { Accept: accept }, signal };
-  if (body instanceof Blob) {
-    request.method = "POST";
-    request.headers["Content-Type"] = "application/octet-stream";
-    request.body = body;
-  } else if (body) {
-    request.method = "POST";
-    request.headers["Content-Type"] = "application/json";
-    request.body = JSON.stringify(body);
+/** A refusal says that a request cannot be answered as it is, so trying it again would not help. */
+export class Refusal extends Error {
+  /**
+   * @param {string} message
+   * @param {Schemas["Fault"][]} faults Each says what is wrong at one place in the request.
+   */
+  constructor(message, faults = []) {
+    super(message);
+    this.faults = faults;
   }
-  const response = await fetch(address(path, query), request).catch(throwLostConnection);
-  if (response.ok) return response;
-  const problem = await response.json().catch(() => ({}));
-  if (problem.detail) throw new Error(plainly(problem.detail));
-  throw new Error(`The service answered ${response.status}. Try again, or ask whoever runs it.`);
 }
 
+/** @param {Schemas["Problem"]} problem */
+function errorOf({ status, detail, faults = [] }) {
+  if (status >= 500 || PASSING_STATUSES.includes(status)) return new Error(detail);
+  return new Refusal(faults.map((fault) => fault.text).join(" ") || detail, faults);
+}
+
+/**
+ * @param {unknown} [error]
+ * @returns {never}
+ */
 function throwLostConnection(error) {
-  if (error?.name === "AbortError") throw error;
+  if (error instanceof DOMException && error.name === "AbortError") throw error;
   throw new Error("The service does not answer. Check that routerisk still runs, and try again.");
 }
 
-// Returns the service's answer as JSON. A call with a body is a POST.
-export async function ask(path, options) {
-  return (await send(path, options)).json();
+/**
+ * Return the address of a call.
+ * @param {Call} call
+ */
+export function address({ path, query = {} }) {
+  const given = Object.entries(query).filter(([, value]) => (value ?? "") !== "");
+  if (!given.length) return `api/v1/${path}`;
+  return `api/v1/${path}?${new URLSearchParams(given.map(([key, value]) => [key, String(value)]))}`;
 }
 
-// Returns the answer to a long piece of work. `progress` is told each stage, and the share of it that is done.
-export async function follow(path, { progress, ...options }) {
-  const response = await send(path, { ...options, accept: LINES });
-  const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+/**
+ * @param {Call} call
+ * @param {AbortSignal} [signal]
+ */
+async function send(call, signal, accept = "*/*") {
+  const headers = new Headers({ Accept: accept });
+  /** @type {RequestInit} */
+  const request = { headers, signal, method: call.body ? "POST" : "GET" };
+  if (call.body instanceof Blob) {
+    headers.set("Content-Type", "application/octet-stream");
+    request.body = call.body;
+  } else if (call.body) {
+    headers.set("Content-Type", "application/json");
+    request.body = JSON.stringify(call.body);
+  }
+  const response = await fetch(address(call), request).catch(throwLostConnection);
+  if (response.ok) return response;
+  const problem = await response.json().catch(() => ({}));
+  if (problem.detail) throw errorOf(problem);
+  throw new Error(`The service answered ${response.status}. Try again, or ask whoever runs it.`);
+}
+
+/**
+ * Return the service's answer. The caller names its type, as one of `Schemas`.
+ * @template Answer
+ * @param {Call} call
+ * @param {AbortSignal} [signal]
+ * @returns {Promise<Answer>}
+ */
+export async function ask(call, signal) {
+  const response = await send(call, signal);
+  return response.json().catch(throwLostConnection);
+}
+
+/**
+ * Return the answer to a call, and tell the progress of a long one.
+ * @template Answer
+ * @param {Call} call
+ * @param {Control} control
+ * @returns {Promise<Answer>}
+ */
+export async function answerTo(call, { signal, progress }) {
+  if (!call.isLong) return ask(call, signal);
+  const response = await send(call, signal, LINES);
+  const reader = (response.body ?? throwLostConnection()).pipeThrough(new TextDecoderStream()).getReader();
   let unfinishedLine = "";
+  /** @type {{ stage?: string, done?: number, problem?: Schemas["Problem"], answer?: Answer }} */
   let last = {};
   while (true) {
     const part = await reader.read().catch(throwLostConnection);
     if (part.done) break;
     const lines = (unfinishedLine + part.value).split("\n");
-    unfinishedLine = lines.pop();
-    if (lines.length) last = JSON.parse(lines.at(-1));
-    if (last.stage) progress(last.stage, last.done);
+    unfinishedLine = lines.pop() ?? "";
+    if (lines.length) last = JSON.parse(lines[lines.length - 1]);
+    if (last.stage) progress(last.stage, last.done ?? 0);
   }
-  if (last.problem) throw new Error(plainly(last.problem.detail));
+  if (last.problem) throw errorOf(last.problem);
   return last.answer ?? throwLostConnection();
 }
 
-// Saves the service's answer as a file, under the name that the service gives it.
-export async function save(path, options) {
-  const response = await send(path, options);
+/**
+ * Save the service's answer as a file, under the name that the service gives it.
+ * @param {Call} call
+ * @param {AbortSignal} [signal]
+ */
+export async function save(call, signal) {
+  const response = await send(call, signal);
   const link = document.createElement("a");
-  link.href = URL.createObjectURL(await response.blob());
-  link.download = /filename="?([^";]+)/.exec(response.headers.get("Content-Disposition"))[1];
+  link.href = URL.createObjectURL(await response.blob().catch(throwLostConnection));
+  link.download = /filename="?([^";]+)/.exec(response.headers.get("Content-Disposition") ?? "")?.[1] ?? "";
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
-}
-
-export function requireSmall(file) {
-  if (file.size > MOST_UPLOAD_MB * 2 ** 20) {
-    throw new Error(
-      `${file.name} is over the limit of ${MOST_UPLOAD_MB} MB. Give a smaller file, or use the command line.`,
-    );
-  }
 }

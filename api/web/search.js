@@ -1,47 +1,50 @@
 // The search box finds a street or a place by name, and flies to it.
 
 import { ask } from "./api.js";
-import { button, element, fill } from "./dom.js";
+import { failure } from "./core/outlet.js";
+import { button, byId, element, fill } from "./dom.js";
 import { titled } from "./format.js";
-import { pointOf, textOf } from "./state.js";
 
 const PAUSE_MS = 200;
+const LABEL = "Search for a street";
 
-export function offerSearch(map) {
-  const box = element("input", {
-    type: "search",
-    placeholder: "Search for a street",
-    ariaLabel: "Search for a street",
-    maxLength: 200,
-  });
+/** @param {import("./map/map.js").StudyMap} map */
+export function offerSearch({ view, camera }) {
+  const box = element("input", { type: "search", placeholder: LABEL, ariaLabel: LABEL, maxLength: 200 });
   const results = element("div.matches", { ariaLive: "polite" });
-  const holder = document.getElementById("search");
-  let timer;
+  const holder = byId("search");
+  let timer = 0;
 
-  function go(match) {
+  /** @param {Schemas["Found"]} match */
+  function go({ name, lat, lon, bounds: [west, south, east, north] }) {
     clearTimeout(timer);
-    box.value = match.name;
+    box.value = name;
     fill(results);
-    const zoom = Math.min(map.cameraForBounds(match.bounds, { padding: 60 })?.zoom ?? 16, 16.5);
-    map.flyTo({ center: [match.lon, match.lat], zoom, maxDuration: 1500 });
-    map.getCanvas().focus();
+    const fittingZoom = view.cameraForBounds([west, south, east, north], { padding: 60 })?.zoom ?? 16;
+    camera.flyTo([lon, lat], Math.min(fittingZoom, 16.5));
+    view.getCanvas().focus();
   }
 
+  /** @param {Schemas["Matches"]} answer */
+  function offer({ matches, notices }) {
+    const note = notices[0]?.text ?? (!matches.length && "Nothing has that name. Try a part of it.");
+    const buttons = matches.map((one) => button([one.name, element("span.quiet", titled(one.kind))], () => go(one)));
+    fill(results, buttons, note && element("p.quiet", note));
+  }
+
+  /** Show what fits the text in the box, and return the best match. */
   async function search() {
     const typed = box.value;
-    let answer = {};
-    if (typed.trim()) answer = await ask("search", { query: { text: typed } }).catch((error) => error);
-    const { matches = [], notices = [], message } = answer;
-    if (typed !== box.value) return [];
-    const note =
-      message ??
-      notices[0]?.text ??
-      (typed.trim() && !matches.length && "Nothing has that name. Try a part of it.");
-    const shown = matches.map((match) =>
-      button([match.name, element("span.quiet", titled(match.kind))], () => go(match)),
-    );
-    fill(results, shown, note && element("p.quiet", note));
-    return matches;
+    if (!typed.trim()) return fill(results);
+    try {
+      /** @type {Schemas["Matches"]} */
+      const answer = await ask({ path: "search", query: { text: typed } });
+      if (typed !== box.value) return;
+      offer(answer);
+      return answer.matches[0];
+    } catch (error) {
+      if (typed === box.value) fill(results, failure(error, search));
+    }
   }
 
   box.oninput = () => {
@@ -53,31 +56,15 @@ export function offerSearch(map) {
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
     if (step) {
       event.preventDefault();
-      stops.at((stops.indexOf(event.target) + step) % stops.length).focus();
+      stops.at((stops.findIndex((stop) => stop === event.target) + step) % stops.length)?.focus();
     } else if (event.key === "Escape") {
       fill(results);
       box.focus();
     } else if (event.key === "Enter" && event.target === box) {
-      const [first] = await search();
-      if (first) go(first);
+      const best = await search();
+      if (best) go(best);
     }
   };
-  map.on("click", () => fill(results));
+  view.on("click", () => fill(results));
   fill(holder, box, results);
-}
-
-// Returns "lat,lon" for what was typed as a place: coordinates, or a name that only one thing on the map has.
-export async function placeOf(typed, role, signal) {
-  if (pointOf(typed)) return textOf(pointOf(typed));
-  const { matches } = await ask("search", { query: { text: typed }, signal });
-  const wanted = typed.trim().toLowerCase();
-  const exact = matches.filter(({ name }) => {
-    const withoutBrackets = name.replace(/ \(.*\)$/, "");
-    return name.toLowerCase() === wanted || withoutBrackets.toLowerCase() === wanted;
-  });
-  const found = exact.length ? exact : matches;
-  if (found.length === 1) return textOf([found[0].lon, found[0].lat]);
-  const names = [...new Set(found.map(({ name }) => name))].slice(0, 4).join(", ");
-  const problem = found.length ? `several places fit “${typed}” (${names})` : `nothing is named “${typed}”`;
-  throw new Error(`${role}: ${problem}. Click the map, or give a full name, or a latitude and a longitude.`);
 }

@@ -1,73 +1,92 @@
 // The legend is the key to what the map shows now.
 
-import { element, fill, swatch } from "../dom.js";
+import { byId, element, fill, swatch } from "../dom.js";
 import { titled } from "../format.js";
 import { BANS, NATURE, PLACES, PROTECTED, SCALES } from "./colours.js";
 import { MARKS } from "./style.js";
 
-const short = (value) => (value < 0.001 ? value.toExponential(0) : String(value));
-const entry = ([colour, text, kind]) => element("div", swatch(colour, kind), text);
+/** @import { Scale } from "./colours.js" */
+/** @import { KeyGroup } from "./overlay.js" */
+/** @import { Layers } from "./style.js" */
 
+/** @param {number} value */
+function short(value) {
+  return value < 0.001 ? value.toExponential(0) : String(value);
+}
+
+/**
+ * @param {number | undefined} low
+ * @param {number} high
+ */
 function bandText(low, high) {
   if (!low) return `under ${short(high)}`;
   if (!high) return `${short(low)} or more`;
   return `${short(low)} to ${short(high)}`;
 }
 
-// Returns a scale's entries, with the highest first.
-function bands({ limits, colours, least }, kind) {
-  const entries = colours.map((colour, index) => [
-    colour,
-    bandText(limits[index - 1] ?? least, limits[index]),
-    kind,
-  ]);
+/**
+ * Return a scale's entries, with the highest first.
+ * @param {Scale} scale
+ */
+function bands({ limits, colours, least }, kind = "line") {
+  const entries = colours.map((colour, index) => [colour, bandText(limits[index - 1] ?? least, limits[index]), kind]);
   return entries.reverse();
 }
 
-// `drawn` is a task's own part: pairs of a title and entries, each a colour, a text and a kind of swatch.
-export function showKey(study, { score, contours, people, places, bans, mode, cargo }, drawn, failure) {
-  const only = (...filters) =>
-    filters
-      .filter(Boolean)
-      .map((text) => `, ${text.replace("-", " ")}`)
-      .join("");
-  const none = ["#bcc2c9", `no known flow, or no mapped ${score === "environment" ? "nature" : "people"}`];
-  const groups = [
-    ...drawn,
-    score && [SCALES[score].title + only(mode, cargo), [...bands(SCALES[score]), none]],
-    score === "environment" && [
-      "Nature",
-      [
-        ...Object.entries(NATURE).map(([kind, colour]) => [colour, kind, "area"]),
-        [PROTECTED, "protected area"],
-      ],
-    ],
-    contours && [
-      SCALES.contours.title + only(mode, cargo && "all cargoes"),
-      bands(SCALES.contours, people ? "line" : "wash"),
-    ],
-    people && [`${SCALES.people.title}, by ${people}`, bands(SCALES.people, "area")],
-    bans && [
-      `Bans on ${cargo ? cargo.replace("-", " ") : "any cargo"} in the usual tanker`,
-      [
-        [BANS, "closed, at least at times"],
-        [BANS, "local traffic only", "dashed"],
-      ],
-    ],
-    [
-      "",
-      [
-        ...(places ? [[PLACES, "Vulnerable or crowd place", "dot"]] : []),
-        ...Object.keys(study.modes)
-          .filter((name) => name in MARKS)
-          .map((name) => [MARKS[name][0], titled(name), name === "rail" ? "dashed" : "dotted"]),
-      ],
-    ],
-  ];
-  const shown = groups.filter((group) => group && group[1].length);
-  fill(
-    document.getElementById("legend"),
-    failure && element("p.error", { role: "alert" }, failure),
-    shown.map(([title, entries]) => element("div.group", title && element("h3", title), entries.map(entry))),
-  );
+/**
+ * Return a title with the filters that act on its layer.
+ * @param {string} title
+ * @param {...(string | undefined)} filters
+ */
+function filtered(title, ...filters) {
+  const texts = filters.flatMap((filter) => filter?.replace("-", " ") || []);
+  return [title, ...texts].join(", ");
+}
+
+/**
+ * @param {Schemas["StudySummary"]} study
+ * @param {Layers} layers
+ */
+function groupsOf(study, { score, contours, people, places, bans, mode, cargo }) {
+  /** @type {KeyGroup[]} */
+  const groups = [];
+  if (score) {
+    const none = ["#bcc2c9", `no known flow, or no mapped ${score === "environment" ? "nature" : "people"}`];
+    groups.push({ title: filtered(SCALES[score].title, mode, cargo), entries: [...bands(SCALES[score]), none] });
+  }
+  if (score === "environment") {
+    const covers = Object.entries(NATURE).map(([kind, colour]) => [colour, kind, "area"]);
+    groups.push({ title: "Nature", entries: [...covers, [PROTECTED, "protected area"]] });
+  }
+  if (contours) {
+    const title = filtered(SCALES.contours.title, mode, cargo && "all cargoes");
+    groups.push({ title, entries: bands(SCALES.contours, people ? "line" : "wash") });
+  }
+  if (people) groups.push({ title: `${SCALES.people.title}, by ${people}`, entries: bands(SCALES.people, "area") });
+  if (bans) {
+    const entries = [
+      [BANS, "closed, at least at times"],
+      [BANS, "local traffic only", "dashed"],
+    ];
+    groups.push({ title: `Bans on ${cargo?.replace("-", " ") || "any cargo"} in the usual tanker`, entries });
+  }
+  const marked = Object.keys(study.modes).filter((name) => name in MARKS);
+  const entries = marked.map((name) => [MARKS[name].colour, titled(name), name === "rail" ? "dashed" : "dotted"]);
+  if (places) entries.unshift([PLACES, "Vulnerable or crowd place", "dot"]);
+  return [...groups, { title: "", entries }];
+}
+
+/** @param {KeyGroup} group */
+function groupShown({ title, entries }) {
+  const lines = entries.map(([colour, text, kind]) => element("div", swatch(colour, kind), text));
+  return lines.length > 0 && element("div.group", title && element("strong", title), lines);
+}
+
+/**
+ * @param {Schemas["StudySummary"]} study
+ * @param {Layers} layers
+ * @param {KeyGroup[]} drawn These are the groups of the open task's own drawings.
+ */
+export function showKey(study, layers, drawn) {
+  fill(byId("legend"), [...drawn, ...groupsOf(study, layers)].map(groupShown));
 }

@@ -1,107 +1,114 @@
-// The map is drawn from the study alone.
+// The map is drawn from the study alone, with the open task's drawings on top.
 
-import { element } from "../dom.js";
-import { recall, remember } from "../state.js";
+import { failure } from "../core/outlet.js";
+import { byId, element, fill } from "../dom.js";
+import { Camera, linkedView, MOST_ZOOM } from "./camera.js";
 import { drawLabel } from "./labels.js";
 import { showKey } from "./legend.js";
+import { Pins } from "./overlay.js";
 import { styleFor } from "./style.js";
 
-const WIDE = 900;
+/** @import { Cause } from "../core/state.js" */
+/** @import { Point } from "../points.js" */
+/** @import { Drawing, Shape } from "./overlay.js" */
+/** @import { Layers } from "./style.js" */
 
-export async function createMap(study) {
-  const key = document.getElementById("key");
+/** @typedef {Awaited<ReturnType<typeof createMap>>} StudyMap */
+
+const WIDE = 900;
+const LOST_TILES = "A part of the map did not load, so it may show too little. Check that routerisk still runs.";
+
+/**
+ * @param {Schemas["StudySummary"]} study
+ * @param {number[]} bounds
+ */
+export async function createMap(study, [west, south, east, north]) {
+  const key = /** @type {HTMLDetailsElement} */ (byId("key"));
   key.open = innerWidth > WIDE;
-  const padding = () => ({
-    top: 60,
-    right: 50,
-    bottom: 40,
-    left: key.open && innerWidth > WIDE ? key.offsetWidth + 30 : 30,
-  });
-  const [zoom, lat, lon] = recall("view").split(",").map(Number);
-  const isLinked = Math.abs(lat) <= 85 && Number.isFinite(zoom + lon);
-  const map = new maplibregl.Map({
+  const padding = () => {
+    const left = key.open && innerWidth > WIDE ? key.offsetWidth + 30 : 30;
+    return { top: 60, right: 50, bottom: 40, left };
+  };
+  /** @type {[number, number, number, number]} */
+  const home = [west, south, east, north];
+  const view = new maplibregl.Map({
     container: "map",
-    ...(isLinked
-      ? { center: [lon, lat], zoom }
-      : { bounds: study.bounds, fitBoundsOptions: { padding: padding() } }),
+    ...(linkedView() ?? { bounds: home }),
     style: { version: 8, sources: {}, layers: [] },
     attributionControl: false,
     dragRotate: false,
     doubleClickZoom: false,
     maxPitch: 0,
-    maxZoom: 19,
+    maxZoom: MOST_ZOOM,
     renderWorldCopies: false,
   });
-  map.touchZoomRotate.disableRotation();
-  map.keyboard.disableRotation();
+  view.touchZoomRotate.disableRotation();
+  view.keyboard.disableRotation();
   // MapLibre takes markup for the credit, so the text is escaped first.
   const credit = element("span", study.credit).innerHTML;
-  map.addControl(new maplibregl.AttributionControl({ compact: false, customAttribution: credit }));
-  map.addControl(new maplibregl.NavigationControl({ showCompass: false }));
-  map.addControl(new maplibregl.ScaleControl(), "bottom-right");
-  map.on("styleimagemissing", ({ id }) => drawLabel(map, id));
-  map.on("idle", () => {
+  view.addControl(new maplibregl.AttributionControl({ compact: false, customAttribution: credit }));
+  view.addControl(new maplibregl.NavigationControl({ showCompass: false }));
+  view.addControl(new maplibregl.ScaleControl(), "bottom-right");
+  view.on("styleimagemissing", ({ id }) => drawLabel(view, id));
+  view.on("idle", () => {
     document.body.dataset.map = "idle";
   });
-  map.on("render", () => {
+  view.on("render", () => {
     document.body.dataset.map = "drawing";
   });
-  map.on("moveend", () => {
-    const centre = map.getCenter();
-    remember({ view: [map.getZoom().toFixed(2), centre.lat.toFixed(6), centre.lng.toFixed(6)].join() });
-  });
-  let isChosen = isLinked;
-  for (const event of ["mousedown", "touchstart", "movestart"]) {
-    map.on(event, ({ originalEvent }) => {
-      if (originalEvent) isChosen = true;
-    });
-  }
-  await map.once("style.load");
+  await view.once("style.load");
 
+  const camera = new Camera(view, home, padding);
+  const pins = new Pins(view);
+  /** @type {Layers} */
   let layers = {};
-  let drawn = { features: [], key: [] };
-  let failure = "";
-  // The lines' own colours may give way to a result, which has colours of its own.
-  const shown = () => (layers.givesWay && drawn.key.some(Boolean) ? { ...layers, score: "" } : layers);
-  const redraw = () => {
-    map.setStyle(styleFor(study, shown(), drawn.features));
-    showKey(study, shown(), drawn.key, failure);
-  };
-  map.on("error", () => {
-    failure =
-      "A part of the map did not load, so it may show too little. Check that routerisk still runs, and reload.";
-    key.open = true;
-    showKey(study, shown(), drawn.key, failure);
-  });
+  /** @type {Shape[]} */
+  let shapes = [];
+  /** @type {WeakSet<Drawing>} */
+  const revealed = new WeakSet();
 
-  return Object.assign(map, {
-    showLayers(wanted) {
-      layers = wanted;
-      redraw();
+  function loadAgain() {
+    fill(byId("map-failure"));
+    view.setStyle(styleFor(home, layers, shapes), { diff: false });
+  }
+
+  view.on("error", () => fill(byId("map-failure"), failure(new Error(LOST_TILES), loadAgain)));
+
+  return {
+    /** This is MapLibre's own map. */
+    view,
+    camera,
+    follow: (/** @type {Cause} */ cause) => camera.follow(cause),
+    /**
+     * @param {Layers} wanted
+     * @param {Drawing[]} drawings The later ones lie on top.
+     */
+    show(wanted, drawings) {
+      const groups = drawings.flatMap((drawing) => drawing.key ?? []);
+      layers = wanted.givesWay && groups.length ? { ...wanted, score: "" } : wanted;
+      shapes = drawings.flatMap((drawing) => drawing.shapes ?? []).filter((shape) => shape.geometry);
+      view.setStyle(styleFor(home, layers, shapes));
+      pins.show(drawings.flatMap((drawing) => drawing.pins ?? []));
+      showKey(study, layers, groups);
+      for (const drawing of drawings) {
+        if (drawing.focus && !revealed.has(drawing)) camera.reveal(drawing.focus);
+        revealed.add(drawing);
+      }
+      // The map says that it is idle again only after it has been drawn.
+      document.body.dataset.map = "drawing";
+      view.triggerRepaint();
     },
-    showOverlay(features, key) {
-      drawn = { features, key };
-      redraw();
-    },
-    // Calls `pick` with [lon, lat] on a click, and with the middle of the map on Enter.
+    /**
+     * Call a function with the point of each click, and with the middle of the map on Enter.
+     * @param {(point: Point) => void} pick
+     */
     onPick(pick) {
-      map.on(
-        "click",
-        (event) => event.originalEvent.target === map.getCanvas() && pick(event.lngLat.toArray()),
-      );
-      map
-        .getCanvas()
-        .addEventListener("keydown", ({ key }) => key === "Enter" && pick(map.getCenter().toArray()));
+      view.on("click", (event) => {
+        if (event.originalEvent.target === view.getCanvas()) pick(event.lngLat.toArray());
+      });
+      view.getCanvas().addEventListener("keydown", (event) => {
+        if (event.key === "Enter") pick(view.getCenter().toArray());
+      });
     },
-    // Once the user has chosen a view, the map moves only if some of the geometries are out of sight.
-    reveal(geometries) {
-      const numbers = geometries.flatMap((geometry) => geometry.coordinates.flat(Infinity));
-      const bounds = new maplibregl.LngLatBounds();
-      for (let index = 0; index < numbers.length; index += 2) bounds.extend(numbers.slice(index, index + 2));
-      if (!numbers.length) return;
-      const isInSight = bounds.toArray().every((corner) => map.getBounds().contains(corner));
-      if (isChosen && isInSight) return;
-      map.fitBounds(bounds, { padding: padding(), maxZoom: 17, maxDuration: 1200 });
-    },
-  });
+  };
 }

@@ -1,0 +1,84 @@
+// This module draws the whole page from the state: the tabs, the open task's fields and result, and the map.
+
+import { recordUses, showFields } from "./field.js";
+import { Panel } from "./panel.js";
+import { change, declare, drop, droppedFromLink, get, subscribe } from "./state.js";
+import { showTabs } from "./tabs.js";
+
+/** @import { StudyMap } from "../map/map.js" */
+/** @import { Drawing } from "../map/overlay.js" */
+/** @import { Layers } from "../map/style.js" */
+/** @import { Point } from "../points.js" */
+/** @import { Question } from "./question.js" */
+/** @import { Cause } from "./state.js" */
+
+/** @typedef {{ study: Schemas["StudySummary"], choices: Schemas["Choices"], map: StudyMap }} Context */
+/** @typedef {Pick<Question<unknown>, "review" | "present" | "element" | "uses" | "drawing" | "isAsked">} Asked */
+/**
+ * @typedef {object} Task
+ * @property {unknown} form
+ * @property {Asked} [result] This is the question whose answer is shown under the form.
+ * @property {Asked[]} [details] These are further questions, whose elements the task places itself. Each may use the
+ *   answers to those before it, and is drawn over them.
+ * @property {() => Layers} [layers] This reads what the map shows of the study.
+ * @property {() => Drawing} [marks] This reads what the user has put on the map.
+ * @property {(point: Point) => void} [click]
+ * @property {(files: File[]) => void} [drop]
+ */
+/** @typedef {{ name: string, title: string, create: (context: Context) => Task }} TaskEntry */
+/** @typedef {{ title: string, tasks: TaskEntry[] }} Job */
+
+/** @param {Task} task */
+function questionsOf({ result, details = [] }) {
+  return result ? [result, ...details] : details;
+}
+
+/**
+ * Make every task, and keep the page in step with the state from then on.
+ * @param {Context} context
+ * @param {Job[]} jobs The first task of the first job opens if the address names none.
+ * @param {string} taskForFiles This task takes a dropped file that the open one has no use for.
+ */
+export function runPage(context, jobs, taskForFiles) {
+  const { map } = context;
+  const entries = jobs.flatMap((job) => job.tasks);
+  const tasks = Object.fromEntries(entries.map(({ name, create }) => [name, create(context)]));
+  const firstName = entries[0].name;
+  const openName = () => get("task", firstName);
+  const open = (/** @type {string} */ name) => change({ task: name === firstName ? null : name });
+  const markTab = showTabs(jobs, open);
+  const panel = new Panel();
+
+  /** @param {Cause} cause */
+  function update(cause) {
+    if (!Object.hasOwn(tasks, openName())) drop("task");
+    map.follow(cause);
+    // The tasks that are not open are reviewed too, as they may share a key with the one that is.
+    for (const question of Object.values(tasks).flatMap(questionsOf)) question.review(cause);
+
+    const task = tasks[openName()];
+    const questions = questionsOf(task);
+    markTab(openName());
+    panel.open(openName(), task, cause.kind === "link" && Boolean(task.result?.isAsked));
+    const appeared = questions.filter((question) => question.present());
+    const layers = recordUses(() => task.layers?.() ?? {});
+    const marks = recordUses(() => task.marks?.() ?? {});
+    showFields([...questions.map((question) => question.uses), layers.uses, marks.uses]);
+    map.show(layers.result, [...questions.flatMap((question) => question.drawing ?? []), marks.result]);
+    panel.reportLink(droppedFromLink());
+    panel.fit();
+    if (task.result && appeared.includes(task.result)) panel.revealResult();
+  }
+
+  map.onPick((point) => tasks[openName()].click?.(point));
+  document.ondragover = (event) => event.preventDefault();
+  document.ondrop = (event) => {
+    event.preventDefault();
+    const files = [...(event.dataTransfer?.files ?? [])];
+    if (!files.length) return;
+    if (!tasks[openName()].drop) open(taskForFiles);
+    tasks[openName()].drop?.(files);
+  };
+  declare("task");
+  subscribe(update);
+}

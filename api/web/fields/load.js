@@ -1,0 +1,83 @@
+// These fields say what is on board. Every cargo of a mixed load is in view, with no fold to open.
+
+import { change, has } from "../core/state.js";
+import { button, element } from "../dom.js";
+import { goodsField } from "./goods.js";
+import { choice, tick } from "./inputs.js";
+import { fields, foldedFields, shownIf, shownWith } from "./layout.js";
+import { number } from "./numbers.js";
+import { asWritten } from "./options.js";
+
+const MOST_CARGOES = 20;
+const TUNNEL_CODES = ["B", "C", "D", "E", "B/D", "B/E", "C/D", "C/E", "D/E", "B1000C", "C5000D", "(-)"];
+const CARRIAGES = { "": "The strictest", tank: "Tanks", bulk: "Bulk", packages: "Packages" };
+const AMOUNT = { min: 0.001, max: 1e6, placeholder: "No exemption" };
+
+/**
+ * Return the fields of one cargo. The keys of the second end in "-2", and so on.
+ * @param {Schemas["Choices"]} choices
+ * @param {number} index
+ */
+function cargoFields(choices, index) {
+  const suffix = index ? `-${index + 1}` : "";
+  const of = index ? ` (cargo ${index + 1})` : "";
+  const codes = { "": "That of the load", ...asWritten(TUNNEL_CODES) };
+  const goods = goodsField(index ? `Cargo ${index + 1}` : "Load", `load${suffix}`, choices, index ? "" : "flammable-gas");
+  const details = {
+    tunnelCode: choice(`Tunnel code${of}`, `tunnel_code${suffix}`, codes),
+    isEmpty: tick(`Empty, uncleaned${of}`, `empty${suffix}`),
+    quantity: number(`Small load, kg or litres${of}`, `quantity${suffix}`, AMOUNT),
+    limited: number(`Limited quantities, kg gross${of}`, `limited${suffix}`, AMOUNT),
+  };
+  const keys = [goods, ...Object.values(details)].map((field) => field.key);
+  if (index) {
+    const remove = () => change(Object.fromEntries(keys.map((key) => [key, null])));
+    goods.element.classList.add("removable");
+    goods.element.append(button(["×", { ariaLabel: `Remove cargo ${index + 1}` }], remove));
+  }
+  return { goods, details };
+}
+
+/** @param {Schemas["Choices"]} choices */
+export function loadFields(choices) {
+  const cargoes = Array.from({ length: MOST_CARGOES }, (_, index) => cargoFields(choices, index));
+  const carriage = choice("Carried in", "carriage", CARRIAGES);
+  const onBoard = () => cargoes.filter(({ goods }, index) => index === 0 || has(goods.key));
+  const nextFree = () => cargoes.slice(1).find(({ goods }) => !has(goods.key));
+
+  function addCargo() {
+    const goods = nextFree()?.goods;
+    if (!goods) return;
+    change({ [goods.key]: "" });
+    goods.control.focus();
+  }
+
+  /**
+   * @param {ReturnType<typeof cargoFields>} cargo
+   * @param {string} place
+   */
+  function readCargo({ goods, details }, place) {
+    return {
+      cargo: goods.read(`${place}.cargo`),
+      carriage: carriage.read(`${place}.carriage`) || undefined,
+      tunnel_code: details.tunnelCode.read(`${place}.tunnel_code`) || undefined,
+      empty_uncleaned: details.isEmpty.read(`${place}.empty_uncleaned`) || undefined,
+      quantity_kg_or_l: details.quantity.read(`${place}.quantity_kg_or_l`),
+      limited_quantity_kg: details.limited.read(`${place}.limited_quantity_kg`),
+    };
+  }
+
+  const adding = shownWith(carriage, element("div.wide", shownIf(nextFree, button("Add a cargo", addCargo, ".link"))));
+  const allDetails = cargoes.map(({ details }) => Object.values(details));
+  return {
+    /** These are the goods, for the grid of a form's main fields. */
+    goods: cargoes.map(({ goods }) => goods),
+    adding,
+    more: foldedFields("Packing and amounts", fields(carriage, element("span"), allDetails)),
+    isMixed: () => onBoard().length > 1,
+    /** Return the whole load, as a request takes it under "load". */
+    read: () => onBoard().map((cargo, index) => readCargo(cargo, `load.${index}`)),
+    /** Return the first cargo alone, for a request that takes only one at this place. */
+    readFirst: (/** @type {string} */ place) => readCargo(cargoes[0], place),
+  };
+}
