@@ -15,9 +15,9 @@ from pydantic import ValidationError
 from pydantic_core import from_json
 from werkzeug.exceptions import HTTPException, MethodNotAllowed
 
-from routerisk.errors import InputError, RouteRiskError
+from routerisk.errors import InputError, RouteRiskError, with_faults
 from routerisk.io.text import shipped_folder
-from routerisk.schemas.base import explain
+from routerisk.schemas.base import explain, faults_in
 from routerisk.schemas.routes import Problem
 from routerisk.study import Study, engine_of
 from routerisk.version import VERSION
@@ -88,9 +88,8 @@ def _refuse_invalid_request(error: ValidationError) -> Response:
     takes_json = request.method == "POST" and "/tables/" not in request.path
     if takes_json and not isinstance(request.get_json(silent=True), dict):
         message = "The body must be a JSON object, nested at most 200 deep, and sent as application/json."
-    else:
-        message = explain(error)
-    return _refuse(InputError(message))
+        return _refuse(InputError(message))
+    return _refuse(with_faults(InputError(explain(error)), faults_in(error)))
 
 
 def _refuse_http_fault(error: HTTPException) -> Response:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
-from typing import Literal, TypeVar
+from typing import Literal, NamedTuple, TypeVar
 
 from routerisk.cures import Cure, Interface
 
@@ -11,6 +11,18 @@ Cause = Literal["ferry", "gap", "edge", "island", "one_way", "turn", "barrier", 
 
 MORE_FILES = "Raise the limit, as with: ulimit -n 4096."
 _Error = TypeVar("_Error", bound="RouteRiskError")
+
+
+class Fault(NamedTuple):
+    """A fault is what is wrong at one place in a request. A form shows its problem at the field for that place.
+
+    Attributes:
+        field: The place, as the keys and list indices from 0 that lead to it, such as `load.0.cargo`.
+        problem: What is wrong there, without the place.
+    """
+
+    field: str
+    problem: str
 
 
 class RouteRiskError(Exception):
@@ -27,6 +39,7 @@ class RouteRiskError(Exception):
     exit_status = 2
     _problem = ""
     _cure: Cure | None = None
+    _faults: tuple[Fault, ...] = ()
 
 
 class InputError(RouteRiskError):
@@ -92,7 +105,39 @@ def at_place(error: _Error, place: str) -> _Error:
     """Return an error with the place of the fault, such as a file's name and a comma, put before its message."""
     error._problem = place + error._problem
     error.args = (f"{place}{error}",)
+    error._faults = ()  # They were placed within a part of the request, and lack what is said of that part.
     return error
+
+
+def at_field(error: _Error, field: str, place: str | None = None) -> _Error:
+    """Return an error that is about one field of a request. It names the field in its message, and holds it as data.
+
+    Args:
+        error: The error. If it is about a field already, that field is taken to lie within this one.
+        field: The keys and list indices from 0 that lead to the field, such as `measure.0`.
+        place: What to put before the message. The default is the field and a colon.
+    """
+    faults = [Fault(f"{field}.{inner.field}", inner.problem) for inner in error._faults]
+    if not faults:
+        faults = [Fault(field, str(error) if error._cure is None else error._problem)]
+    return with_faults(at_place(error, f"{field}: " if place is None else place), faults)
+
+
+def with_faults(error: _Error, faults: Iterable[Fault]) -> _Error:
+    """Return an error that holds these faults as data. Its message stays as it is."""
+    error._faults = tuple(faults)
+    return error
+
+
+def faults_of(error: RouteRiskError, interface: Interface) -> list[Fault]:
+    """Return an error's faults, each as whole sentences that end with the cure in an interface's own terms."""
+    faults = []
+    for field, problem in error._faults:
+        text = problem[:1].upper() + problem[1:]
+        if error._cure is not None:
+            text += f" {error._cure.worded_for(interface)}"
+        faults.append(Fault(field, text))
+    return faults
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:

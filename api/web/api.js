@@ -17,7 +17,7 @@ const PASSING_STATUSES = [401, 408, 429];
 export class Refusal extends Error {
   /**
    * @param {string} message
-   * @param {Schemas["Fault"][]} faults Each says what is wrong at one place in the request.
+   * @param {Schemas["FieldFault"][]} faults Each says what is wrong at one place in the request.
    */
   constructor(message, faults = []) {
     super(message);

@@ -2,6 +2,7 @@
 
 export const NOBODY = "no mapped people within reach";
 
+/** @param {number | null | undefined} value */
 export function figure(value) {
   if (value === null || value === undefined) return "–";
   if (value === 0 || value >= 100) return whole(value);
@@ -9,17 +10,23 @@ export function figure(value) {
   return value.toExponential(1);
 }
 
+/** @param {number} value */
 export function whole(value) {
   return Math.round(value).toLocaleString("en");
 }
 
+/** @param {number} share */
 export function percent(share) {
   if (share > 0 && share < 0.005) return "<1%";
   return `${whole(100 * share)}%`;
 }
 
+/**
+ * @param {number | null} before
+ * @param {number | null} after
+ */
 export function change(before, after) {
-  if (before === null || Math.abs(after - before) <= 1e-6 * before) return "–";
+  if (before === null || after === null || Math.abs(after - before) <= 1e-6 * before) return "–";
   if (after > 100 * before) return "new";
   const share = Math.abs(after / before - 1);
   const sign = after > before ? "+" : "−";
@@ -27,12 +34,18 @@ export function change(before, after) {
   return `${sign}${percent(share)}`;
 }
 
-// Turns a name such as "flammable-gas" into "Flammable gas".
+/**
+ * Turn a name such as "flammable-gas" into "Flammable gas".
+ * @param {string} name
+ */
 export function titled(name) {
   return (name[0].toUpperCase() + name.slice(1)).replace(/[-_]/g, " ").replace(/bleve/i, "BLEVE");
 }
 
-// Says how some expected fatalities divide between the groups. It is empty if no road user is among them.
+/**
+ * Say how some expected fatalities divide between the groups. It is empty if no road user is among them.
+ * @param {Schemas["ByGroup"] | null} groups
+ */
 export function groupShares(groups) {
   if (!groups?.road_users) return "";
   const share = groups.road_users / (groups.neighbours + groups.road_users);

@@ -8,7 +8,7 @@ from typing import Any, Self
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 from pydantic_core import ErrorDetails, PydanticCustomError
 
-from routerisk.errors import InputError, did_you_mean
+from routerisk.errors import Fault, InputError, did_you_mean
 from routerisk.notices import Interface, Notice, gravest_first
 
 _UNKNOWN_FIELD = "unknown_field"
@@ -70,11 +70,15 @@ def _count_from_one(match: re.Match[str]) -> str:
 
 def explain(error: ValidationError) -> str:
     """Return a sentence for each of the first few faulty fields, which says what the field takes."""
-    sentences = [_explain_fault(fault) for fault in error.errors()[:_MAX_FAULTS_SHOWN]]
-    return " ".join(dict.fromkeys(sentences))
+    return " ".join(f"{field}: {problem}" if field else problem for field, problem in faults_in(error))
 
 
-def _explain_fault(fault: ErrorDetails) -> str:
+def faults_in(error: ValidationError) -> list[Fault]:
+    """Return the first few faulty fields, each with what it takes."""
+    return list(dict.fromkeys(_explain_fault(fault) for fault in error.errors()[:_MAX_FAULTS_SHOWN]))
+
+
+def _explain_fault(fault: ErrorDetails) -> Fault:
     field = ".".join(str(part) for part in fault["loc"] if not _UNION_BRANCH.match(str(part)))
     problem = fault["msg"].removeprefix("Value error, ").rstrip(".")
     if fault["type"] == _UNKNOWN_FIELD:
@@ -87,9 +91,7 @@ def _explain_fault(fault: ErrorDetails) -> str:
     sentence = problem[0].lower() + problem[1:]
     if not sentence.endswith("?"):
         sentence += "."
-    if field:
-        return f"{field}: {sentence}"
-    return sentence
+    return Fault(field, sentence)
 
 
 class Result(BaseModel):

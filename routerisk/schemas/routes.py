@@ -9,7 +9,7 @@ from typing import Literal, Self
 from pydantic import Field
 
 from routerisk.cures import Interface
-from routerisk.errors import Cause, NoRouteError, RouteRiskError, error_text
+from routerisk.errors import Cause, NoRouteError, RouteRiskError, error_text, faults_of
 from routerisk.notices import Notice
 from routerisk.schemas.base import Answer, Result
 from routerisk.schemas.carried import Carried
@@ -247,6 +247,13 @@ class Batch(Answer):
     trips: list[TripResult]
 
 
+class FieldFault(Result):
+    """This is what is wrong at one place in a request, for a form to show at its own field."""
+
+    field: str = Field(description="These keys and list indices lead to the place, as in load.0.cargo.")
+    text: str = Field(description="This says what is wrong, without naming the place.")
+
+
 class Problem(Result):
     """A problem says why a request was refused, in the form of RFC 9457."""
 
@@ -257,11 +264,13 @@ class Problem(Result):
     bans: list[str] = Field(default_factory=list, description="With the code no_route, these bans are in the way.")
     cause: Cause | None = Field(None, description="With the code no_route, this says why a trip has none.")
     stop: str | None = Field(None, description="With the code no_route, this stop is cut off: from, via 1 or to.")
+    faults: list[FieldFault] = Field(default_factory=list, description="These fields are at fault, where that is known.")
 
     @classmethod
     def of(cls, error: RouteRiskError, interface: Interface = "plain") -> Self:
         """Return the problem that an error stands for, with its cure in an interface's own terms."""
         problem = cls.with_code(error.code, error.http_status, error_text(error, interface))
+        problem.faults = [FieldFault(field=field, text=text) for field, text in faults_of(error, interface)]
         if isinstance(error, NoRouteError):
             problem.bans = list(error.bans)
             problem.cause = error.cause

@@ -17,7 +17,7 @@ import { showTabs } from "./tabs.js";
 /**
  * @typedef {object} Task
  * @property {unknown} form
- * @property {Asked} [result] This is the question whose answer is shown under the form.
+ * @property {Asked[]} [results] The answers to these questions are shown under the form.
  * @property {Asked[]} [details] These are further questions, whose elements the task places itself. Each may use the
  *   answers to those before it, and is drawn over them.
  * @property {() => Layers} [layers] This reads what the map shows of the study.
@@ -29,8 +29,8 @@ import { showTabs } from "./tabs.js";
 /** @typedef {{ title: string, tasks: TaskEntry[] }} Job */
 
 /** @param {Task} task */
-function questionsOf({ result, details = [] }) {
-  return result ? [result, ...details] : details;
+function questionsOf({ results = [], details = [] }) {
+  return [...results, ...details];
 }
 
 /**
@@ -58,8 +58,9 @@ export function runPage(context, jobs, taskForFiles) {
 
     const task = tasks[openName()];
     const questions = questionsOf(task);
+    const results = task.results ?? [];
     markTab(openName());
-    panel.open(openName(), task, cause.kind === "link" && Boolean(task.result?.isAsked));
+    panel.open(openName(), task, cause.kind === "link" && results.some((result) => result.isAsked));
     const appeared = questions.filter((question) => question.present());
     const layers = recordUses(() => task.layers?.() ?? {});
     const marks = recordUses(() => task.marks?.() ?? {});
@@ -67,7 +68,7 @@ export function runPage(context, jobs, taskForFiles) {
     map.show(layers.result, [...questions.flatMap((question) => question.drawing ?? []), marks.result]);
     panel.reportLink(droppedFromLink());
     panel.fit();
-    if (task.result && appeared.includes(task.result)) panel.revealResult();
+    if (results.some((result) => appeared.includes(result))) panel.revealResult();
   }
 
   map.onPick((point) => tasks[openName()].click?.(point));

@@ -37,7 +37,10 @@ export class Panel {
     this.#openName = name;
     this.#section.setAttribute("aria-labelledby", `tab-${name}`);
     fill(this.#form, task.form);
-    fill(this.#result, task.result?.element);
+    fill(
+      this.#result,
+      task.results?.map((result) => result.element),
+    );
     if (isLinkedResult && PHONE.matches) fill(this.#section, this.#toForm, this.#result, this.#form);
     else fill(this.#section, this.#form, this.#result);
     this.#scroller.scrollTop = 0;

@@ -119,6 +119,11 @@ export class Question {
     return false;
   }
 
+  /** Ask again, if the call failed or was cancelled. */
+  retry() {
+    if (this.#error) this.#settle(undefined);
+  }
+
   /** @param {string[]} keptKeys */
   #clearPicks(keptKeys) {
     const stale = this.#parts.picks.filter((key) => !keptKeys.includes(key));
@@ -134,7 +139,7 @@ export class Question {
     if (!(this.#error instanceof Refusal)) return [];
     if (!this.#error.faults.length) return [this.#error.message];
     const unplaced = [];
-    const uses = [...this.uses.values()];
+    const uses = [...this.uses.values()].filter(({ place }) => place);
     for (const { field, text } of this.#error.faults) {
       const use = uses.find(({ place }) => isWithin(field, place));
       if (use) use.fault = text;
@@ -182,7 +187,7 @@ export class Question {
   }
 
   #showFailure() {
-    const retry = () => this.#settle(undefined);
+    const retry = () => this.retry();
     return this.#put("failure", () => {
       if (this.#error !== CANCELLED) return { content: failure(this.#error, retry) };
       return { content: element("p.quiet", "Cancelled. ", button("Try again", retry)) };

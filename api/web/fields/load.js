@@ -4,7 +4,7 @@ import { change, has } from "../core/state.js";
 import { button, element } from "../dom.js";
 import { goodsField } from "./goods.js";
 import { choice, tick } from "./inputs.js";
-import { fields, foldedFields, shownIf, shownWith } from "./layout.js";
+import { fields, foldedFields, shownIf } from "./layout.js";
 import { number } from "./numbers.js";
 import { asWritten } from "./options.js";
 
@@ -22,7 +22,12 @@ function cargoFields(choices, index) {
   const suffix = index ? `-${index + 1}` : "";
   const of = index ? ` (cargo ${index + 1})` : "";
   const codes = { "": "That of the load", ...asWritten(TUNNEL_CODES) };
-  const goods = goodsField(index ? `Cargo ${index + 1}` : "Load", `load${suffix}`, choices, index ? "" : "flammable-gas");
+  const goods = goodsField(
+    index ? `Cargo ${index + 1}` : "Load",
+    `load${suffix}`,
+    choices,
+    index ? "" : "flammable-gas",
+  );
   const details = {
     tunnelCode: choice(`Tunnel code${of}`, `tunnel_code${suffix}`, codes),
     isEmpty: tick(`Empty, uncleaned${of}`, `empty${suffix}`),
@@ -42,6 +47,7 @@ function cargoFields(choices, index) {
 export function loadFields(choices) {
   const cargoes = Array.from({ length: MOST_CARGOES }, (_, index) => cargoFields(choices, index));
   const carriage = choice("Carried in", "carriage", CARRIAGES);
+  carriage.element.classList.add("wide");
   const onBoard = () => cargoes.filter(({ goods }, index) => index === 0 || has(goods.key));
   const nextFree = () => cargoes.slice(1).find(({ goods }) => !has(goods.key));
 
@@ -67,13 +73,13 @@ export function loadFields(choices) {
     };
   }
 
-  const adding = shownWith(carriage, element("div.wide", shownIf(nextFree, button("Add a cargo", addCargo, ".link"))));
+  const adding = element("div.wide", shownIf(nextFree, button("Add a cargo", addCargo, ".link")));
   const allDetails = cargoes.map(({ details }) => Object.values(details));
   return {
     /** These are the goods, for the grid of a form's main fields. */
     goods: cargoes.map(({ goods }) => goods),
     adding,
-    more: foldedFields("Packing and amounts", fields(carriage, element("span"), allDetails)),
+    more: foldedFields("Packing and amounts", fields(carriage, allDetails)),
     isMixed: () => onBoard().length > 1,
     /** Return the whole load, as a request takes it under "load". */
     read: () => onBoard().map((cargo, index) => readCargo(cargo, `load.${index}`)),

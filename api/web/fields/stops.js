@@ -52,7 +52,9 @@ export function stopFields(takesStops) {
 
   const start = placeField("From", "from", () => 0);
   const end = placeField("To", "to", () => all().length - 1);
-  const stops = Array.from({ length: MOST_STOPS }, (_, index) => placeField(`Stop ${index + 1}`, "via", () => index + 1));
+  const stops = Array.from({ length: MOST_STOPS }, (_, index) =>
+    placeField(`Stop ${index + 1}`, "via", () => index + 1),
+  );
   const hasRoom = () => takesStops() && getList("via").length < MOST_STOPS;
 
   function addEmptyStop() {

@@ -6,12 +6,17 @@ const HALO = 3;
 const LONGEST = 60;
 const FONT = `500 ${SIZE * SCALE}px system-ui, sans-serif`;
 
-// `id` is a colour, a space, and the text.
+/**
+ * `id` is a colour, a space, and the text.
+ * @param {import("maplibre-gl").Map} map
+ * @param {string} id
+ */
 export function drawLabel(map, id) {
   const space = id.indexOf(" ");
   const colour = id.slice(0, space);
   const text = id.slice(space + 1).slice(0, LONGEST);
   const pen = document.createElement("canvas").getContext("2d", { willReadFrequently: true });
+  if (!pen) return;
   pen.font = FONT;
   const width = Math.ceil(pen.measureText(text).width) + 2 * HALO * SCALE;
   const height = (SIZE + 2 * HALO) * SCALE;

@@ -3,11 +3,29 @@
 import { address } from "../api.js";
 import { BANS, INK, NATURE, PLACES, PROTECTED, SCALES } from "./colours.js";
 
+/** @import { StyleSpecification } from "maplibre-gl" */
+/** @import { Scale } from "./colours.js" */
+/** @import { Shape } from "./overlay.js" */
+
+/**
+ * @typedef {object} Layers This is what the map shows of the study.
+ * @property {string} [score] The lines are coloured by this score.
+ * @property {boolean} [givesWay] The lines lose their colours while a result, which has its own, is drawn.
+ * @property {boolean} [contours]
+ * @property {string} [people] This is "day" or "night".
+ * @property {boolean} [places]
+ * @property {boolean} [bans]
+ * @property {string} [mode]
+ * @property {string} [cargo]
+ */
+
+/** @type {Record<string, { colour: string, dashes: number[] }>} */
 export const MARKS = {
-  rail: [INK, [3, 3]],
-  waterway: ["#2f78b5", [1, 3]],
-  pipeline: ["#7a5a1e", [0.1, 2.5]],
+  rail: { colour: INK, dashes: [3, 3] },
+  waterway: { colour: "#2f78b5", dashes: [1, 3] },
+  pipeline: { colour: "#7a5a1e", dashes: [0.1, 2.5] },
 };
+/** @type {Record<string, ("mode" | "cargo")[]>} */
 const FILTERED = {
   qra: ["mode", "cargo"],
   trans: ["mode", "cargo"],
@@ -15,20 +33,33 @@ const FILTERED = {
   bans: ["mode", "cargo"],
   contours: ["mode"],
 };
+const LAND = { id: "land", type: "background", paint: { "background-color": "#f8f7f4" } };
 const ROUND = { "line-cap": "round", "line-join": "round" };
 
+/** @type {(key: string, value: string) => unknown[]} */
 const is = (key, value) => ["==", ["get", key], value];
+/** @param {string} type */
 const shaped = (type) => ["match", ["geometry-type"], [type, `Multi${type}`], true, false];
+/** @type {(far: unknown, near: unknown) => unknown[]} */
 const widening = (far, near) => ["interpolate", ["exponential", 1.5], ["zoom"], 10, far, 17, near];
+/** @param {...number} widths */
 const byRank = (...widths) => ["match", ["get", "rank"], 0, widths[0], 1, widths[1], 2, widths[2], widths[3]];
+/** @param {Scale} scale */
 const stepped = ({ limits, colours }, key = "value") => [
   "step",
   ["get", key],
   colours[0],
   ...limits.flatMap((limit, index) => [limit * 0.999, colours[index + 1]]),
 ];
+/** @type {(colour: string, key: string) => unknown[]} */
 const label = (colour, key) => ["concat", `${colour} `, ["get", key]];
 
+/**
+ * @param {string} source
+ * @param {string} type
+ * @param {object} paint
+ * @param {{ name?: string, layout?: object, filter?: unknown[], minzoom?: number }} options
+ */
 function layer(source, type, paint, { name = type, layout = {}, ...more } = {}) {
   const tiled = source === "overlay" ? {} : { "source-layer": source };
   return {
@@ -42,10 +73,10 @@ function layer(source, type, paint, { name = type, layout = {}, ...more } = {}) 
   };
 }
 
+/** @param {Layers} wanted */
 function ground({ score, people, contours }) {
   const isCover = ["in", ["get", "kind"], ["literal", Object.keys(NATURE)]];
   return [
-    { id: "land", type: "background", paint: { "background-color": "#f8f7f4" } },
     score === "environment" && [
       layer(
         "nature",
@@ -56,8 +87,7 @@ function ground({ score, people, contours }) {
       layer("nature", "line", { "line-color": PROTECTED, "line-width": 1.5 }, { filter: ["!", isCover] }),
     ],
     score !== "environment" && layer("water", "fill", { "fill-color": "#c3deea" }),
-    people &&
-      layer(`people-${people}`, "fill", { "fill-color": stepped(SCALES.people), "fill-antialias": false }),
+    people && layer(`people-${people}`, "fill", { "fill-color": stepped(SCALES.people), "fill-antialias": false }),
     contours &&
       !people &&
       layer("contours", "fill", {
@@ -71,15 +101,11 @@ function ground({ score, people, contours }) {
         "line-color": stepped(SCALES.contours, "individual_risk_per_year"),
         "line-width": 2,
       }),
-    layer(
-      "buildings",
-      "fill",
-      { "fill-color": "#8d8378", "fill-opacity": people ? 0.12 : 0.38 },
-      { minzoom: 12 },
-    ),
+    layer("buildings", "fill", { "fill-color": "#8d8378", "fill-opacity": people ? 0.12 : 0.38 }, { minzoom: 12 }),
   ];
 }
 
+/** @param {Layers} wanted */
 function lines({ score, bans }) {
   const road = is("mode", "road");
   const ofBan = { "line-color": BANS, "line-width": widening(1, 2.5), "line-gap-width": widening(1.5, 10) };
@@ -95,7 +121,7 @@ function lines({ score, bans }) {
       { filter: road },
     ),
     score && layer(score, "line", { "line-color": stepped(SCALES[score]), "line-width": widening(1.6, 9) }),
-    Object.entries(MARKS).map(([mode, [colour, dashes]]) =>
+    Object.entries(MARKS).map(([mode, { colour, dashes }]) =>
       layer(
         "lines",
         "line",
@@ -158,6 +184,7 @@ function drawing() {
   ];
 }
 
+/** @param {Layers} wanted */
 function names({ places, bans }) {
   const along = {
     "symbol-placement": "line",
@@ -231,14 +258,19 @@ function names({ places, bans }) {
   ];
 }
 
-// `wanted` may have score, contours, people, places, bans, mode and cargo.
-export function styleFor(study, wanted, features) {
-  const layers = [ground(wanted), lines(wanted), drawing(), names(wanted)].flat(3).filter(Boolean);
+/**
+ * @param {number[]} bounds These are the study's.
+ * @param {Layers} wanted
+ * @param {Shape[]} features
+ */
+export function styleFor([west, south, east, north], wanted, features) {
+  const parts = [ground(wanted), lines(wanted), drawing(), names(wanted)].flat(3);
+  const layers = parts.filter((part) => typeof part === "object");
+  /** @type {Record<string, unknown>} */
   const sources = { overlay: { type: "geojson", data: { type: "FeatureCollection", features } } };
-  const [west, south, east, north] = study.bounds;
-  for (const own of layers.filter((one) => one["source-layer"])) {
+  for (const own of layers.filter((one) => one.source !== "overlay")) {
     const query = Object.fromEntries((FILTERED[own.source] ?? []).map((key) => [key, wanted[key]]));
-    const path = address(`tiles/${own.source}/{z}/{x}/{y}`, query);
+    const path = address({ path: `tiles/${own.source}/{z}/{x}/{y}`, query });
     own.source = path;
     sources[path] = {
       type: "vector",
@@ -247,5 +279,5 @@ export function styleFor(study, wanted, features) {
       maxzoom: 16,
     };
   }
-  return { version: 8, sources, layers };
+  return /** @type {StyleSpecification} */ ({ version: 8, sources, layers: [LAND, ...layers] });
 }

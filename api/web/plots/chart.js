@@ -2,20 +2,33 @@
 
 import { element, swatch } from "../dom.js";
 
+/** @typedef {{ label: string, from: number, to: number, log?: boolean, whole?: boolean }} Axis */
+/** @typedef {{ name?: string, dashes?: string, width?: number }} LineStyle */
+
 const WIDTH = 380;
 const LEFT = 56;
 const RIGHT = 20;
 const TOP = 8;
 const BOTTOM = 36;
 
+/**
+ * @param {string} tag
+ * @param {Record<string, string | number | undefined>} attributes
+ * @param {...(Node | string)} children
+ */
 export function svg(tag, attributes = {}, ...children) {
   const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  Object.entries(attributes).forEach(([key, value]) => made.setAttribute(key, value));
+  Object.entries(attributes).forEach(([key, value]) => made.setAttribute(key, String(value)));
   made.append(...children);
   return made;
 }
 
-// `key` has a colour, a text and a kind of swatch for each entry.
+/**
+ * `key` has a colour, a text and a kind of swatch for each entry.
+ * @param {string} title
+ * @param {SVGElement} picture
+ * @param {string[][]} key
+ */
 export function captioned(title, picture, key = []) {
   picture.setAttribute("role", "img");
   picture.setAttribute("aria-label", title);
@@ -23,47 +36,64 @@ export function captioned(title, picture, key = []) {
   return element("figure", element("figcaption", title), picture, element("div.series", entries));
 }
 
-// Returns the round numbers from `low` to `high` that are multiples of `step`.
+/**
+ * Return the round numbers from `low` to `high` that are multiples of `step`.
+ * @param {number} low
+ * @param {number} high
+ * @param {number} step
+ */
 function multiples(low, high, step) {
   const values = [];
   for (let n = Math.ceil(low / step - 1e-9); n * step <= high + step * 1e-9; n++) values.push(n * step);
   return values;
 }
 
+/** @param {Axis} axis */
 function logTicks({ from, to }) {
   const decadesApart = Math.ceil(Math.log10(to / from) / 7);
   return multiples(Math.log10(from), Math.log10(to), decadesApart).map((exponent) => 10 ** exponent);
 }
 
+/** @param {Axis} axis */
 function linearTicks({ from, to, whole }) {
   const span = to - from;
   const magnitude = 10 ** Math.floor(Math.log10(span / 5));
-  const step = [1, 2, 5, 10].map((factor) => factor * magnitude).find((size) => span / size <= 5.5);
+  const step = [1, 2, 5, 10].map((factor) => factor * magnitude).find((size) => span / size <= 5.5) ?? span;
   return multiples(from, to, whole ? Math.ceil(step) : step);
 }
 
+/** @param {Axis} axis */
 function ticksOf(axis) {
   const ticks = axis.log ? logTicks(axis) : linearTicks(axis);
   return ticks.map((value) => Number(value.toPrecision(6)));
 }
 
-// Returns how far along an axis a value lies, from 0 to 1.
+/**
+ * Return how far along an axis a value lies, from 0 to 1.
+ * @param {Axis} axis
+ * @param {number} value
+ */
 function share({ from, to, log }, value) {
   if (!log) return (value - from) / (to - from);
   return Math.log(Math.max(value, from / 10) / from) / Math.log(to / from);
 }
 
-const tickText = (value) =>
-  value && Math.abs(value) < 0.01 ? value.toExponential() : value.toLocaleString("en");
+/** @param {number} value */
+const tickText = (value) => (value && Math.abs(value) < 0.01 ? value.toExponential() : value.toLocaleString("en"));
 
-// An axis has a label, `from` and `to`, and may be `log` or of `whole` numbers.
+/**
+ * @param {string} title
+ * @param {Axis} x
+ * @param {Axis} y
+ */
 export function chart(title, x, y, height = 210) {
   const wide = WIDTH - LEFT - RIGHT;
   const high = height - TOP - BOTTOM;
-  const across = (value) => wide * share(x, value);
-  const up = (value) => high * (1 - share(y, value));
+  const across = (/** @type {number} */ value) => wide * share(x, value);
+  const up = (/** @type {number} */ value) => high * (1 - share(y, value));
   const area = svg("svg", { width: wide, height: high });
   const marks = svg("g");
+  /** @type {string[][]} */
   const key = [];
   const axes = svg(
     "g",
@@ -77,23 +107,28 @@ export function chart(title, x, y, height = 210) {
       svg("text", { x: -4, y: up(value) + 4, "text-anchor": "end" }, tickText(value)),
     ]),
     svg("text", { x: wide / 2, y: high + 31, "text-anchor": "middle" }, x.label),
-    svg(
-      "text",
-      { transform: `translate(${10 - LEFT} ${high / 2}) rotate(-90)`, "text-anchor": "middle" },
-      y.label,
-    ),
+    svg("text", { transform: `translate(${10 - LEFT} ${high / 2}) rotate(-90)`, "text-anchor": "middle" }, y.label),
     area,
     svg("rect", { class: "frame", width: wide, height: high }),
     marks,
   );
   return {
-    line(points, colour, { name, dashes, width = 2 } = {}) {
+    /**
+     * @param {number[][]} points
+     * @param {string} colour
+     * @param {LineStyle} style
+     */
+    line(points, colour, { name, dashes = "line", width = 2 } = {}) {
       const d = `M${points.map(([a, b]) => `${across(a).toFixed(1)} ${up(b).toFixed(1)}`).join("L")}`;
       const pattern = { dashed: "5 3", dotted: "1.5 3" }[dashes] ?? "none";
       const stroke = { stroke: colour, "stroke-width": width, "stroke-dasharray": pattern };
       if (points.length) area.append(svg("path", { d, fill: "none", ...stroke }));
       if (name) key.push([colour, name, dashes]);
     },
+    /**
+     * @param {number[]} point
+     * @param {string} colour
+     */
     dot([a, b], colour, text = "") {
       const cx = across(a);
       const cy = up(b);
@@ -102,6 +137,12 @@ export function chart(title, x, y, height = 210) {
         svg("text", { class: "on", x: cx, y: cy + 3.5 }, text),
       );
     },
+    /**
+     * @param {number} from
+     * @param {number} to
+     * @param {string} colour
+     * @param {string} name
+     */
     band(from, to, colour, name) {
       area.prepend(
         svg("rect", {

@@ -1,11 +1,14 @@
-// These plots show routes side by side. Each entry has a route, a colour, a name and a mark.
+// These plots show routes side by side.
 
 import { figure } from "../format.js";
 import { captioned, chart, svg } from "./chart.js";
 
+/** @import { Entry } from "../results/routes.js" */
+
+/** @param {Entry[]} entries */
 export function tradeOffPlot(entries) {
   const minutes = entries.map(({ route }) => route.duration_s / 60);
-  const risks = entries.map(({ route }) => route.expected_fatalities);
+  const risks = entries.map(({ route }) => route.expected_fatalities ?? 0);
   const margin = Math.max((Math.max(...minutes) - Math.min(...minutes)) / 8, 0.2);
   const time = {
     label: "Minutes",
@@ -22,7 +25,10 @@ export function tradeOffPlot(entries) {
   return plot.done();
 }
 
-// Draws a strip for each route, all to the same scales.
+/**
+ * Draw a strip for each route, all to the same scales.
+ * @param {Entry[]} entries
+ */
 export function alongPlot(entries) {
   const ROW = 38;
   const LEFT = 22;
@@ -36,8 +42,7 @@ export function alongPlot(entries) {
     const length = (WIDE * route.length_m) / longest;
     const base = (index + 1) * ROW - 4;
     const tops = perKm[index].map(
-      (value, part) =>
-        `V${base - ((ROW - 8) * value) / highest}H${LEFT + (length * (part + 1)) / perKm[index].length}`,
+      (value, part) => `V${base - ((ROW - 8) * value) / highest}H${LEFT + (length * (part + 1)) / perKm[index].length}`,
     );
     return svg(
       "g",

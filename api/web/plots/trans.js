@@ -8,12 +8,14 @@ const GRADES = 10;
 const WIDE = 33;
 const HIGH = 20;
 const LEFT = 36;
+/** @type {Record<string, string>} */
 const SHORT = { "flammable-liquid": "FL", "flammable-gas": "FG", "toxic-liquid": "TL", "toxic-gas": "TG" };
 
+/** @param {Schemas["TransProfile"]} profile */
 export function transDiagram(profile) {
   const grades = Array.from({ length: GRADES }, (_, index) => index + 1);
-  const x = (grade) => LEFT + (grade - 0.5) * WIDE;
-  const y = (grade) => (GRADES - grade + 0.5) * HIGH;
+  const x = (/** @type {number} */ grade) => LEFT + (grade - 0.5) * WIDE;
+  const y = (/** @type {number} */ grade) => (GRADES - grade + 0.5) * HIGH;
   const carried = Object.entries(profile.cargo).filter(([, own]) => own.likelihood_grade);
   const cells = grades.flatMap((across) =>
     grades.map((up) => {
@@ -33,7 +35,8 @@ export function transDiagram(profile) {
       );
     }),
   );
-  const text = (at, content) => svg("text", { "text-anchor": "middle", ...at }, content);
+  /** @type {(at: Record<string, string | number>, content: string | number) => SVGElement} */
+  const text = (at, content) => svg("text", { "text-anchor": "middle", ...at }, String(content));
   const picture = svg(
     "svg",
     { viewBox: `0 0 380 ${GRADES * HIGH + 36}` },

@@ -1,18 +1,26 @@
 // This module shows a what-if or a recommendation: before and after, on the map and in figures.
 
-import { button, caveats, element, fill, folded, list, table } from "../dom.js";
+import { downloads } from "../core/outlet.js";
+import { change as changeState, drop, get, has } from "../core/state.js";
+import { button, element, folded, list, table } from "../dom.js";
 import { change, figure, percent, titled, whole } from "../format.js";
 import { INK, LESS, MORE, SERIES } from "../map/colours.js";
-import { pin, shape } from "../map/overlay.js";
+import { shape } from "../map/overlay.js";
 import { chart } from "../plots/chart.js";
 import { fnPlot } from "../plots/risk.js";
+import { caveats } from "./caveats.js";
+
+/** @import { Pin } from "../map/overlay.js" */
+
+/** @typedef {Schemas["WhatIf"] | Schemas["Recommendation"]} Decision */
 
 const WIDTHS = [9, 6, 3.5, 2];
 
+/** @param {Decision} answer */
 function difference({ difference: pieces, districts }) {
-  const perKm = (one) => (Math.abs(one.after - one.before) / one.length_m) * 1000;
+  const perKm = (/** @type {Schemas["Difference"]} */ one) => (Math.abs(one.after - one.before) / one.length_m) * 1000;
   const top = Math.floor(Math.log10(pieces.reduce((most, one) => Math.max(most, perKm(one)), 0)));
-  const step = (one) => top - Math.floor(Math.log10(perKm(one)));
+  const step = (/** @type {Schemas["Difference"]} */ one) => top - Math.floor(Math.log10(perKm(one)));
   const drawn = pieces.filter((one) => step(one) < WIDTHS.length).reverse();
   const losers = districts.filter((one) => one.geometry && one.trend === "rises");
   const bands = WIDTHS.map((_, index) => [
@@ -26,29 +34,29 @@ function difference({ difference: pieces, districts }) {
     if (losers.length) entries.push([`${MORE}44`, "people here bear more", "area"]);
   }
   return {
-    lines: drawn.map((one) => one.geometry),
+    focus: drawn.map((one) => one.geometry),
     shapes: [
       ...losers.map((one) => shape(one.geometry, MORE, { opacity: 0.1, width: 0 })),
-      ...drawn.map((one) =>
-        shape(one.geometry, one.after > one.before ? MORE : LESS, { width: WIDTHS[step(one)] }),
-      ),
+      ...drawn.map((one) => shape(one.geometry, one.after > one.before ? MORE : LESS, { width: WIDTHS[step(one)] })),
     ],
-    key: ["Change in fatalities per km and year", entries],
+    key: { title: "Change in fatalities per km and year", entries },
   };
 }
 
+/** @param {Schemas["RecommendedNetwork"]} recommended */
 function network({ cargo, roads }) {
   const entries = [[SERIES[2], cargo]];
   if (roads.some((road) => road.access_only)) entries.push([INK, "access only"]);
   return {
-    lines: roads.map((road) => road.geometry),
+    focus: roads.map((road) => road.geometry),
     shapes: roads.map(({ geometry, access_only }) =>
       access_only ? shape(geometry, INK, { width: 2 }) : shape(geometry, SERIES[2], { width: 6 }),
     ),
-    key: ["Recommended roads", entries],
+    key: { title: "Recommended roads", entries },
   };
 }
 
+/** @param {Schemas["Recommendation"]} answer */
 function stepsPlot({ steps, floor_fatalities_per_year: floor }) {
   const points = steps.map((step) => [step.most_closures, step.expected_fatalities_per_year]);
   const most = Math.max(...points.map(([, risk]) => risk));
@@ -71,61 +79,63 @@ function stepsPlot({ steps, floor_fatalities_per_year: floor }) {
   return plot.done();
 }
 
+/**
+ * Return how many accidents a year kill at least so many.
+ * @param {Schemas["FnCurve"]} curve
+ * @param {number} least
+ */
+function killingAtLeast({ fatalities, frequency }, least) {
+  return frequency[fatalities.findIndex((count) => count >= least)] ?? 0;
+}
+
+/** @param {Decision} answer */
 function figures({ before, after }) {
-  const atLeast = ({ fn_curve: { fatalities, frequency } }, least) =>
-    frequency[fatalities.findIndex((count) => count >= least)] ?? 0;
-  const rows = [
-    ["Expected fatalities a year", (one) => one.expected_fatalities_per_year],
-    ...(before.expected_fatalities_by_group.road_users || after.expected_fatalities_by_group.road_users
-      ? [
-          ["Of those, beside the road", (one) => one.expected_fatalities_by_group.neighbours],
-          ["Of those, in other vehicles", (one) => one.expected_fatalities_by_group.road_users],
-        ]
-      : []),
-    ["Accidents a year with 10+ deaths", (one) => atLeast(one, 10)],
-    ...before.contours.map(({ individual_risk_per_year: level }, index) => [
-      `People within ${level.toExponential(0)}, by night`,
-      (one) => Math.round(one.contours[index].people_inside.night),
-    ]),
-    ["TRANS score × km", (one) => one.trans_score_km],
-    ["Hours driven a year", (one) => one.hours_per_year],
-    ["Kilometres driven a year", (one) => one.km_per_year],
-  ];
-  const pairs = rows
-    .map(([name, value]) => [name, value(before), value(after)])
-    .filter(([, was, now]) => was || now);
+  /** @type {Record<string, (outcome: Schemas["Outcome"]) => number | null>} */
+  const rows = { "Expected fatalities a year": (one) => one.expected_fatalities_per_year };
+  if (before.expected_fatalities_by_group.road_users || after.expected_fatalities_by_group.road_users) {
+    rows["Of those, beside the road"] = (one) => one.expected_fatalities_by_group.neighbours;
+    rows["Of those, in other vehicles"] = (one) => one.expected_fatalities_by_group.road_users;
+  }
+  rows["Accidents a year with 10+ deaths"] = (one) => killingAtLeast(one.fn_curve, 10);
+  for (const [index, contour] of before.contours.entries()) {
+    const level = contour.individual_risk_per_year.toExponential(0);
+    rows[`People within ${level}, by night`] = (one) => Math.round(one.contours[index].people_inside.night);
+  }
+  rows["TRANS score × km"] = (one) => one.trans_score_km;
+  rows["Hours driven a year"] = (one) => one.hours_per_year;
+  rows["Kilometres driven a year"] = (one) => one.km_per_year;
+  const pairs = Object.entries(rows)
+    .map(([name, value]) => ({ name, was: value(before), now: value(after) }))
+    .filter(({ was, now }) => was || now);
   return table(
     "",
     ["", ">Before", ">After", ">Change"],
-    pairs.map(([name, was, now]) => [name, figure(was), figure(now), change(was, now)]),
+    pairs.map(({ name, was, now }) => [name, figure(was), figure(now), change(was, now)]),
   );
 }
 
+/** @param {Schemas["RecommendedNetwork"]} recommended */
 function roadsFolded({ roads, length_km }) {
   const rows = roads.map((road) => [
     road.access_only ? `${road.name} (access only)` : road.name,
     (road.length_m / 1000).toFixed(1),
     whole(road.trips_per_year),
   ]);
-  return folded(
-    `${roads.length} roads, ${length_km.toFixed(1)} km`,
-    table("", ["Road", ">km", ">Trips a year"], rows),
-  );
+  return folded(`${roads.length} roads, ${length_km.toFixed(1)} km`, table("", ["Road", ">km", ">Trips a year"], rows));
 }
 
-// Lists the districts whose risk changes: the first four and the last four, if there are many.
+/**
+ * List the districts whose risk changes: the first four and the last four, if there are many.
+ * @param {Schemas["District"][]} districts
+ */
 function districtsTable(districts) {
   let moved = districts.filter((district) => district.trend !== "stays");
   if (moved.length > 8) moved = [...moved.slice(0, 4), ...moved.slice(-4)];
-  const rows = moved.map(({ name, before, after }) => [
-    name,
-    figure(before),
-    figure(after),
-    change(before, after),
-  ]);
+  const rows = moved.map(({ name, before, after }) => [name, figure(before), figure(after), change(before, after)]);
   return table("Who loses and who gains most", ["District", ">Before", ">After", ">Change"], rows);
 }
 
+/** @param {Schemas["Reroute"][]} reroutes */
 function reroutesFolded(reroutes) {
   const passing = reroutes.filter((reroute) => reroute.passes);
   const items = reroutes.map((reroute) => {
@@ -135,66 +145,75 @@ function reroutesFolded(reroutes) {
       `${reroute.reason} It goes by ${way}, and adds ${reroute.added_km.toFixed(1)} km.`,
     ];
   });
-  return folded(
-    `${passing.length} of ${reroutes.length} reroutes pass the test of 49 CFR 397.71(b)(4)`,
-    list(items),
-  );
+  return folded(`${passing.length} of ${reroutes.length} reroutes pass the test of 49 CFR 397.71(b)(4)`, list(items));
 }
 
-export function decisionShown(overlay, answer, files) {
-  const { before, after, sureness, networks = [], closures = [], steps = [], changes = [] } = answer;
-  const roads = element("div");
-  const varied =
-    Object.keys(answer.risk_reduction_by_rates).length > 1
-      ? "the flows, the people, the accident rates and the table that they come from"
-      : "the flows, the people and the accident rates";
+/** @param {Decision} answer */
+function surenessText({ sureness, difference: pieces, risk_reduction_by_rates: byRates }) {
+  if (!sureness || !pieces.length) return "";
+  let varied = "the flows, the people and the accident rates";
+  if (Object.keys(byRates).length > 1)
+    varied = "the flows, the people, the accident rates and the table that they come from";
+  return ` The risk falls in ${percent(sureness.helps)} of ${sureness.draws} draws of ${varied}.`;
+}
+
+/**
+ * Return the map that is picked, with buttons that pick another and the roads that it shows.
+ * @param {Decision} answer
+ */
+function pickedMap(answer) {
+  const networks = "networks" in answer ? answer.networks : [];
   const views = [
-    ...networks.map((one) => [titled(one.cargo), network(one), one]),
-    ["Where the risk moves", difference(answer)],
+    ...networks.map((own) => ({ title: titled(own.cargo), draw: () => network(own), own })),
+    { title: "Where the risk moves", draw: () => difference(answer), own: null },
   ];
-  const choose = ([, { lines, ...drawn }, own], chosen) => {
-    overlay.set("decision", {
-      ...drawn,
-      pins: closures.map((one) => pin([one.lon, one.lat], "", { kind: ".ban", title: `Close ${one.name}` })),
-    });
-    overlay.reveal(lines);
-    buttons.forEach((one, index) => {
-      one.ariaPressed = index === chosen;
-    });
-    fill(roads, own && roadsFolded(own));
+  if (has("drawn") && !views[Number(get("drawn"))]) drop("drawn");
+  const picked = views[Number(get("drawn"))];
+  const buttons = views.map((view, index) =>
+    button([{ ariaPressed: String(view === picked) }, view.title], () => changeState({ drawn: index || null })),
+  );
+  const closures = "closures" in answer ? answer.closures : [];
+  /** @type {Pin[]} */
+  const pins = closures.map((one) => ({
+    point: [one.lon ?? 0, one.lat ?? 0],
+    kind: ".ban",
+    title: `Close ${one.name}`,
+  }));
+  return {
+    content: [
+      views.length > 1 && element("div.buttons", { role: "group", ariaLabel: "On the map" }, buttons),
+      picked.own && roadsFolded(picked.own),
+    ],
+    drawing: { ...picked.draw(), pins },
   };
-  const buttons = views.map((view, index) => button(view[0], () => choose(view, index)));
-  choose(views[0], 0);
+}
+
+/**
+ * @param {Decision} answer
+ * @param {import("../api.js").Call} call
+ */
+export function decisionShown(answer, call) {
+  const { before, after } = answer;
+  const map = pickedMap(answer);
   const [opening, ...rest] = answer.paragraphs;
-  return [
+  const notes = "changes" in answer ? answer.changes.flatMap((one) => one.notes) : [];
+  const worstPlaces = after.hotspots.map((spot) => [spot.name, figure(spot.expected_fatalities_per_km_year)]);
+  const content = [
     element("p.verdict", opening),
-    element(
-      "p",
-      rest.join(" "),
-      sureness &&
-        answer.difference.length > 0 &&
-        ` The risk falls in ${percent(sureness.helps)} of ${sureness.draws} draws of ${varied}.`,
-    ),
-    changes.flatMap((one) => one.notes).map((text) => element("p.quiet", text)),
-    views.length > 1 && element("div.buttons", { role: "group", ariaLabel: "On the map" }, buttons),
-    roads,
+    element("p", rest.join(" "), surenessText(answer)),
+    notes.map((text) => element("p.quiet", text)),
+    map.content,
     figures(answer),
-    files,
+    downloads(call, { Report: "html", Excel: "xlsx", GeoPackage: "gpkg" }),
     caveats(answer),
-    steps.length > 1 && before.expected_fatalities_per_year > 0 && stepsPlot(answer),
+    "steps" in answer && answer.steps.length > 1 && before.expected_fatalities_per_year > 0 && stepsPlot(answer),
     fnPlot("FN curves", [
       { curve: before.fn_curve, colour: "#8a9096", name: "Before", dashes: "dashed" },
       { curve: after.fn_curve, colour: LESS, name: "After" },
     ]),
     districtsTable(answer.districts),
     answer.reroutes.length > 0 && reroutesFolded(answer.reroutes),
-    folded(
-      "The worst places afterwards",
-      table(
-        "",
-        ["Place", ">Fatalities per km and year"],
-        after.hotspots.map((spot) => [spot.name, figure(spot.expected_fatalities_per_km_year)]),
-      ),
-    ),
+    folded("The worst places afterwards", table("", ["Place", ">Fatalities per km and year"], worstPlaces)),
   ];
+  return { content, drawing: map.drawing };
 }

@@ -1,65 +1,74 @@
 // This module compares a yearly tonnage by road, rail and water.
 
-import { caveats, element, list, swatch, table } from "../dom.js";
+import { element, list, swatch, table } from "../dom.js";
 import { figure, titled, whole } from "../format.js";
 import { INK, SERIES } from "../map/colours.js";
 import { shape } from "../map/overlay.js";
 import { fnPlot } from "../plots/risk.js";
+import { caveats } from "./caveats.js";
 
+/** @typedef {Schemas["ModeOption"]} Option */
+
+/** @type {Record<string, string>} */
 const COLOURS = { road: SERIES[1], rail: INK, waterway: SERIES[0] };
+/** @type {Record<string, string>} */
 const VEHICLES = { road: "lorry", rail: "wagon", waterway: "vessel" };
 
-export function modesCompared(overlay, answer) {
-  const options = answer.options.filter((option) => option.legs.length);
-  const shapes = options.flatMap(({ mode, legs }) =>
-    legs.map((leg) =>
-      shape(leg.route.geometry, COLOURS[mode], leg.mode === mode ? { width: 6 } : { width: 3, dashed: true }),
-    ),
-  );
-  overlay.set("routes", {
-    shapes,
-    key: [
-      "Modes",
-      [...options.map(({ mode }) => [COLOURS[mode], titled(mode)]), [INK, "A leg by road", "dotted"]],
-    ],
-  });
-  overlay.reveal(shapes.map(({ geometry }) => geometry));
-  const main = (option) => option.legs.find((leg) => leg.mode === option.mode);
-  const rows = {
-    "Expected fatalities": (option) => figure(option.expected_fatalities_per_year),
-    ...(options.some((option) => option.expected_fatalities_by_group.road_users) && {
-      "Of those, beside the line": (option) => figure(option.expected_fatalities_by_group.neighbours),
-      "Of those, in other road vehicles": (option) => figure(option.expected_fatalities_by_group.road_users),
-    }),
-    "Harm to nature, m²": (option) => figure(option.expected_harm_m2_per_year),
-    "TRANS score": (option) => figure(option.trans_score),
-    Loads: (option) => `${whole(main(option).vehicles_per_year)} by ${VEHICLES[option.mode]}`,
-    "Accident rates": (option) => (option.assumed_rates.length ? "assumed" : "sourced"),
-  };
+/** @param {Option} option */
+function loads({ mode, legs }) {
+  const mainLeg = legs.find((leg) => leg.mode === mode) ?? legs[0];
+  return `${whole(mainLeg.vehicles_per_year)} by ${VEHICLES[mode]}`;
+}
+
+/** @param {Option[]} options */
+function modesTable(options) {
+  /** @type {Record<string, (option: Option) => string>} */
+  const rows = { "Expected fatalities": (option) => figure(option.expected_fatalities_per_year) };
+  if (options.some((option) => option.expected_fatalities_by_group?.road_users)) {
+    rows["Of those, beside the line"] = (option) => figure(option.expected_fatalities_by_group?.neighbours);
+    rows["Of those, in other road vehicles"] = (option) => figure(option.expected_fatalities_by_group?.road_users);
+  }
+  rows["Harm to nature, m²"] = (option) => figure(option.expected_harm_m2_per_year);
+  rows["TRANS score"] = (option) => figure(option.trans_score);
+  rows["Loads"] = loads;
+  rows["Accident rates"] = (option) => (option.assumed_rates.length ? "assumed" : "sourced");
   const compared = table(
     "",
     ["A year", ...options.map(({ mode }) => `>${titled(mode)}`)],
     Object.entries(rows).map(([name, cell]) => [name, ...options.map(cell)]),
   );
   options.forEach(({ mode }, index) =>
-    compared.querySelectorAll("th")[index + 1].prepend(swatch(COLOURS[mode], "dot")),
+    compared?.querySelectorAll("th")[index + 1].prepend(swatch(COLOURS[mode], "dot")),
   );
-  return [
+  return compared;
+}
+
+/** @param {Option[]} options */
+function drawingOf(options) {
+  const shapes = options.flatMap(({ mode, legs }) =>
+    legs.map((leg) => {
+      const style = leg.mode === mode ? { width: 6 } : { width: 3, dashed: true };
+      return shape(leg.route.geometry, COLOURS[mode], style);
+    }),
+  );
+  const entries = [...options.map(({ mode }) => [COLOURS[mode], titled(mode)]), [INK, "A leg by road", "dotted"]];
+  return { shapes, key: { title: "Modes", entries }, focus: shapes.map(({ geometry }) => geometry) };
+}
+
+/** @param {Schemas["ModeComparison"]} answer */
+export function modesCompared(answer) {
+  const options = answer.options.filter((option) => option.legs.length);
+  const impossible = answer.options.filter((option) => option.unavailable);
+  const curves = options.map(({ mode, fn_curve }) => ({ curve: fn_curve, colour: COLOURS[mode], name: titled(mode) }));
+  const content = [
+    element("h2", `${figure(answer.tonnes_per_year)} tonnes of ${answer.cargo} a year`),
     element("p.verdict", answer.summary),
-    compared,
-    answer.options
-      .filter((option) => option.unavailable)
-      .map((option) => element("p", `Not possible by ${option.mode}. ${option.unavailable}`)),
+    modesTable(options),
+    impossible.map((option) => element("p", `Not possible by ${option.mode}. ${option.unavailable}`)),
     caveats(answer),
-    fnPlot(
-      "FN curves",
-      options.map((option) => ({
-        curve: option.fn_curve,
-        colour: COLOURS[option.mode],
-        name: titled(option.mode),
-      })),
-    ),
+    fnPlot("FN curves", curves),
     element("h3", "Left out"),
     list(answer.left_out),
   ];
+  return { content, drawing: drawingOf(options) };
 }

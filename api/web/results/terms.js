@@ -7,8 +7,7 @@ const TERMS = {
   "Expected fatalities": "the deaths to expect on average: each accident's chance × its deaths, summed.",
   "In other vehicles":
     "the people in the traffic round the lorry. Expected fatalities count them; verdicts, contours and TRANS do not.",
-  "Individual risk":
-    "the yearly chance of death for someone who is always at a place, outdoors and unprotected.",
+  "Individual risk": "the yearly chance of death for someone who is always at a place, outdoors and unprotected.",
   "Societal risk, FN curve": "how often N or more people die in one accident.",
   ALARP: "tolerable only if the risk is made as low as reasonably practicable.",
   BLEVE: "the fireball of a tank of liquefied gas that bursts.",

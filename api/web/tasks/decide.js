@@ -1,128 +1,118 @@
 // The authority's task is to try closures, or to have routes or closures recommended.
 
-import { follow } from "../api.js";
+import { MOST_UPLOAD_MB } from "../api.js";
+import { Question } from "../core/question.js";
+import { change, has } from "../core/state.js";
 import { button, element } from "../dom.js";
-import { choice, fields, form, input, namedCargoes, number, numberIn, tick } from "../forms.js";
-import { downloads, outlet } from "../outlet.js";
-import { recall, remember } from "../state.js";
-import { closingEditor } from "./closing.js";
-import { decisionShown } from "./decision-shown.js";
-import { uploads } from "./uploads.js";
+import { choice, input, tick } from "../fields/inputs.js";
+import { fields, placed, shownWith } from "../fields/layout.js";
+import { number } from "../fields/numbers.js";
+import { namedCargoes } from "../fields/options.js";
+import { DISTRICTS, fileField, tableOf } from "../fields/uploads.js";
+import { decisionShown } from "../results/decision.js";
+import { closedRoads } from "./closing.js";
 
-const QUESTIONS = {
-  whatif: "Try closing roads",
-  network: "Recommend routes",
-  closures: "Find the best closures",
-};
+/** @import { Context, Task } from "../core/page.js" */
 
-export function decide(context) {
-  const { study, choices, overlay } = context;
-  if (!study.modes.road) {
-    return { content: element("p.hint", "This study has no roads to close or recommend.") };
+const QUESTIONS = { whatif: "Try closing roads", network: "Recommend routes", closures: "Find the best closures" };
+const ABOUT_FILES =
+  `These are optional, and up to ${MOST_UPLOAD_MB} MB each. Trips are a table of from, to, cargo and trips a year. ` +
+  "Places are a table of name, lat and lon. Districts are GeoJSON.";
+
+/**
+ * @param {Context} context
+ * @returns {Task}
+ */
+export function decide({ study, choices, map }) {
+  if (!study.modes.road) return { form: element("p.hint", "This study has no roads to close or recommend.") };
+  const question = choice("Question", "question", QUESTIONS);
+  const trips = fileField("Upload trips", "trips", tableOf("trips"));
+  const places = fileField("Places", "places", tableOf("places"));
+  const districts = fileField("Districts", "districts", DISTRICTS);
+  const cargoes = { "": "All dangerous goods", ...namedCargoes(choices) };
+  const closedTo = choice("Closed to", "closed-to", cargoes, { takesAny: true });
+  const hours = input("Hours", "hours", { placeholder: "Always; or 07:00-19:00" });
+  const localAccess = tick("Local deliveries may still enter", "local");
+  const closed = closedRoads(map, () => question.text === "whatif");
+  const most = number("Closures, at most", "most", { max: 20, whole: true, initial: "3" });
+  const protect = input("Never close", "protect", { placeholder: "Names, parted by ;" });
+  const detour = number("Most time, × today's", "detour", { min: 1, placeholder: "The usual" });
+  const cap = number("Most rise in a district, in fatalities a year", "cap", { max: 1, placeholder: "Any; or 1e-7" });
+
+  function readFiles() {
+    return {
+      trips: trips.field.read("trips"),
+      places: places.field.read("places"),
+      districts: districts.field.read("districts"),
+    };
   }
-  const result = outlet();
-  overlay.set("decision"); // This group comes first, so that it lies under the closures.
-  const closing = closingEditor(context, () => refresh());
-  const files = uploads(() => refresh());
-  const question = () => controls.elements.question.value;
 
-  function request() {
-    const value = (key) => controls.elements[key].value.trim() || undefined;
-    if (question() === "whatif") {
+  function readClosures() {
+    const closures = most.read("closures");
+    if (closures === undefined) most.refuse("Give the most roads that may be closed.");
+    const names = protect.read()?.split(";");
+    return { closures, protect: names?.map((name) => name.trim()).filter(Boolean) };
+  }
+
+  const whatIf = new Question({
+    title: "Starting",
+    request() {
+      if (question.read() !== "whatif") return null;
       const close = {
-        segments: closing.ids(),
-        cargo: value("closed-to"),
-        hours: value("hours"),
-        local_access: controls.elements.local.checked,
+        segments: closed.ids(),
+        cargo: closedTo.read("changes.close.0.cargo") || undefined,
+        hours: hours.read("changes.close.0.hours"),
+        local_access: localAccess.read("changes.close.0.local_access"),
       };
-      return ["whatifs", { changes: { close: [close] } }];
-    }
-    const body = {};
-    if (question() === "closures") {
-      body.closures = numberIn(controls, "most") ?? 0;
-      body.protect = value("protect")
-        ?.split(";")
-        .map((name) => name.trim())
-        .filter(Boolean);
-    }
-    body.max_detour = numberIn(controls, "detour");
-    body.max_district_increase = numberIn(controls, "cap");
-    return ["recommendations", body];
-  }
-
-  function run() {
-    remember({ asked: 1 });
-    overlay.set("decision");
-    result.run("Starting", async (control) => {
-      const [path, own] = request();
-      const body = { ...files.given, ...own };
-      const answer = await follow(path, { body, ...control });
-      return decisionShown(
-        overlay,
-        answer,
-        downloads({ Report: `${path}/html`, Excel: `${path}/xlsx`, GeoPackage: `${path}/gpkg` }, { body }),
-      );
-    });
-  }
-
-  // A what-if follows each change. A search may take long, so it waits for its button, except when a link is opened.
-  function refresh(isLinked = false) {
-    parts.whatif.hidden = question() !== "whatif";
-    parts.closures.hidden = question() !== "closures";
-    parts.search.hidden = question() === "whatif";
-    closing.setShown(question() === "whatif");
-    const isReady = question() === "whatif" ? closing.ids().length > 0 : isLinked && recall("asked");
-    if (isReady && files.isWhole()) return run();
-    remember({ asked: null });
-    overlay.set("decision");
-    result.show(element("p.hint", hint()));
-  }
-
-  function hint() {
-    if (question() === "whatif") {
+      const body = { ...readFiles(), changes: { close: [close] } };
+      if (close.segments.length) return { path: "whatifs", body, isLong: true };
       return "Click a road to close it, and again to reopen it. The risk before and after then shows here.";
-    }
-    if (files.given.trips) return "Press Search.";
-    return "Press Search. With no trips, some are proposed from the map.";
+    },
+    show: decisionShown,
+  });
+
+  // A search may take long, so it waits for its button. That press is a pick, so it lapses when the call changes.
+  const search = new Question({
+    title: "Starting",
+    picks: ["asked", "drawn"],
+    request() {
+      if (question.text !== "network" && question.text !== "closures") return null;
+      const body = {
+        ...readFiles(),
+        ...(question.text === "closures" && readClosures()),
+        max_detour: detour.read("max_detour"),
+        max_district_increase: cap.read("max_district_increase"),
+      };
+      return { path: "recommendations", body, isLong: true };
+    },
+    holdBack() {
+      if (has("asked")) return "";
+      return trips.field.text ? "Press Search." : "Press Search. With no trips, some are proposed from the map.";
+    },
+    show: decisionShown,
+  });
+
+  function startSearch() {
+    change({ asked: 1 });
+    search.retry();
   }
 
-  const parts = {
-    whatif: element(
-      "div",
-      fields(
-        choice("Closed to", "closed-to", { "": "All dangerous goods", ...namedCargoes(choices) }),
-        input("Hours", "hours", { placeholder: "Always; or 07:00-19:00" }),
-      ),
-      tick("Local deliveries may still enter", "local"),
-      closing.content,
-    ),
-    closures: fields(
-      number("Closures, at most", "most", { max: 20, whole: true }, "3"),
-      input("Never close", "protect", { placeholder: "Names, parted by ;" }),
-    ),
-    search: element(
-      "div",
-      fields(
-        number("Most time, × today's", "detour", { min: 1, placeholder: "The usual" }),
-        number("Most rise in a district, in fatalities a year", "cap", {
-          placeholder: "Any; or 1e-7",
-          max: 1,
-        }),
-      ),
-      element("div.buttons", button("Search", run, ".main")),
-    ),
-  };
-  const controls = form(
-    () => refresh(),
-    choice("Question", "question", QUESTIONS),
-    files.content,
-    Object.values(parts),
-  );
-  refresh(true);
   return {
-    content: [controls, result],
-    click: (point) => question() === "whatif" && closing.click(point),
-    drop: files.drop,
+    form: [
+      placed(question),
+      element("div.files", placed(trips.field, places.field, districts.field)),
+      element("p.quiet.small", ABOUT_FILES),
+      fields(closedTo, hours, most, protect, detour, cap),
+      placed(localAccess),
+      closed.content,
+      shownWith(detour, element("div.buttons", button("Search", startSearch, ".main"))),
+    ],
+    results: [whatIf, search],
+    details: [closed.question],
     layers: () => ({ score: "qra", mode: "road", givesWay: true }),
+    click(point) {
+      if (question.text === "whatif") closed.click(point);
+    },
+    drop: trips.take,
   };
 }

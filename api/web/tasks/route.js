@@ -1,112 +1,113 @@
 // The haulier's task is to find routes between the stops, to score their own tracks, and to compare the modes.
 
-import { ask } from "../api.js";
-import { button, element, folded } from "../dom.js";
-import { fields, form, number, numberIn, upload } from "../forms.js";
-import { downloads, NEW_CARGO_IS_SLOW, outlet } from "../outlet.js";
-import { recall, remember } from "../state.js";
-import { modesCompared } from "./modes.js";
-import { routesCompared, tracksScored } from "./routes-shown.js";
-import { stopsEditor } from "./stops.js";
-import { packedFile } from "./tracks.js";
-import { transportFields } from "./transport.js";
+import { Question } from "../core/question.js";
+import { change } from "../core/state.js";
+import { element } from "../dom.js";
+import { choice, tick } from "../fields/inputs.js";
+import { fields, foldedFields, placed, shownIf } from "../fields/layout.js";
+import { number } from "../fields/numbers.js";
+import { named } from "../fields/options.js";
+import { stopFields } from "../fields/stops.js";
+import { transportFields } from "../fields/transport.js";
+import { fileField, TRACKS } from "../fields/uploads.js";
+import { modesCompared } from "../results/modes.js";
+import { routesCompared, tracksScored } from "../results/routes.js";
 
+/** @import { Context, Task } from "../core/page.js" */
+
+const QUESTIONS = { "": "Find a route", tracks: "Score your own track", modes: "Compare road, rail and water" };
+const NEW_CARGO_IS_SLOW =
+  "The first answer for a cargo can take a while, as its risk is worked out for the whole map. That is done once.";
+const SET_ASIDE = "Modes are compared for one cargo between two places, so the stops and other cargoes are left out.";
+
+/**
+ * @param {Context} context
+ * @returns {Task}
+ */
 export function route(context) {
-  const { study, overlay } = context;
-  if (Object.keys(study.modes).every((mode) => mode === "pipeline")) {
-    return { content: element("p.hint", "This study has only pipelines, so there is no route to choose.") };
+  const routable = Object.keys(context.study.modes).filter((name) => name !== "pipeline");
+  if (!routable.length) {
+    return { form: element("p.hint", "This study has only pipelines, so there is no route to choose.") };
   }
-  const result = outlet();
+  const question = choice("Question", "show", QUESTIONS);
+  const stops = stopFields(() => question.text === "");
   const transport = transportFields(context);
-  const routeAgain = () => show("");
-  const stops = stopsEditor(overlay, routeAgain);
-  let files = [];
+  const { load } = transport;
+  const mode = choice("Mode", "route-mode", named(routable));
+  const ferries = tick("Allow ferries", "ferries");
+  const alternatives = number("Alternatives", "alternatives", { max: 5, whole: true, initial: "2" });
+  const tonnes = number("Tonnes a year", "tonnes", { min: 0.001, max: 1e9, initial: "10000" });
+  const tracks = fileField("Upload tracks", "tracks", TRACKS);
 
-  const VIEWS = {
-    async ""(signal) {
-      const asked = transport.read(controls);
-      if (!stops.isWhole()) {
-        return element(
-          "p.hint",
-          "Click the start and the end on the map. Further clicks add stops, and the pins can be dragged.",
-        );
-      }
+  const routes = new Question({
+    title: "Routing",
+    whySlow: NEW_CARGO_IS_SLOW,
+    picks: ["route"],
+    request() {
+      if (question.read() !== "") return null;
+      const places = stops.read();
+      const chosenMode = mode.read("mode");
       const body = {
-        ...(await stops.places(signal)),
-        ...asked,
-        mode: controls.elements["route-mode"].value,
-        alternatives: numberIn(controls, "alternatives"),
-        ferries: controls.elements["route-mode"].value === "road" && controls.elements.ferries.checked,
+        ...places,
+        ...transport.read(chosenMode),
+        mode: chosenMode,
+        alternatives: alternatives.read(),
+        ferries: chosenMode === "road" && ferries.read(),
       };
-      const answer = await ask("routes", { body, signal });
-      const paths = { Report: "routes/html", "Download GPX": "routes/gpx" };
-      if (answer.carried && answer.fastest.geometry) paths["Driver's sheet"] = "routes/sheet";
-      return routesCompared(overlay, answer, (route) => downloads(paths, { body, query: { route } }));
+      if (!places) return "Click the start and the end on the map. Further clicks add stops, and pins can be dragged.";
+      return { path: "routes", body };
     },
-    async modes(signal) {
-      if (!stops.isWhole()) throw new Error("Give the start and the end first.");
-      const { from, to, via } = await stops.places(signal);
-      const { load } = transport.read(controls);
-      const tonnes_per_year = numberIn(tonnage, "tonnes");
-      if (!tonnes_per_year) throw new Error("Give the tonnes a year.");
-      if (via.length || load.length > 1) {
-        throw new Error(
-          "Modes are compared for one cargo between two places. Remove the stops and the second cargo.",
-        );
-      }
-      const body = {
-        from,
-        to,
-        cargo: load[0],
-        tonnes_per_year,
-        cemt_class: controls.elements.cemt_class.value || undefined,
-      };
-      return modesCompared(overlay, await ask("modes", { body, signal }));
+    show: routesCompared,
+  });
+
+  const scores = new Question({
+    title: "Scoring",
+    whySlow: NEW_CARGO_IS_SLOW,
+    picks: ["route"],
+    request() {
+      if (question.text !== "tracks") return null;
+      const body = { tracks: [], files: tracks.field.read("files"), ...transport.read("road") };
+      if (!body.files) return "Upload a track, or drop it on the page: GPX, KML, GeoJSON or a table, up to 8 MB.";
+      return { path: "scores", body };
     },
-    async tracks(signal) {
-      if (!files.length) return element("p.hint", "A link holds no files. Drop the track in again.");
-      const packed = await Promise.all(files.map(packedFile));
-      const body = { tracks: [], files: packed, ...transport.read(controls, "road") };
-      return tracksScored(overlay, await ask("scores", { body, signal }));
+    show: tracksScored,
+  });
+
+  const comparison = new Question({
+    title: "Comparing the modes",
+    whySlow: NEW_CARGO_IS_SLOW,
+    request() {
+      if (question.text !== "modes") return null;
+      const places = stops.read();
+      const body = { ...places, cargo: load.readFirst("cargo"), tonnes_per_year: tonnes.read("tonnes_per_year") };
+      const cemt_class = (routable.includes("waterway") && transport.barge.read()) || undefined;
+      if (!body.tonnes_per_year) tonnes.refuse("Give the tonnes that are carried in a year.");
+      if (!places) return "Click the start and the end on the map.";
+      return { path: "modes", body: { ...body, cemt_class } };
     },
-  };
+    show: modesCompared,
+  });
 
-  function show(view) {
-    remember({ show: view });
-    overlay.set("routes");
-    const back = view && stops.isWhole() && element("div.buttons", button("Back to the routes", routeAgain));
-    result.run("Routing", async ({ signal }) => [back, await VIEWS[view](signal)], NEW_CARGO_IS_SLOW);
-  }
-
-  function drop(dropped) {
-    files = dropped;
-    show("tracks");
-  }
-
-  const current = () => (Object.hasOwn(VIEWS, recall("show")) ? recall("show") : "");
-  const controls = form(() => show(current()), stops.content, transport.content);
-  const tonnage = form(
-    () => show("modes"),
-    fields(
-      number("Tonnes a year", "tonnes", {}, "10000"),
-      button("Compare modes", () => show("modes")),
-    ),
-  );
-  const more = folded(
-    "Score your own track, or compare modes",
-    element(
-      "p",
-      upload("Score a track", ".gpx,.kml,.kmz,.tcx,.geojson,.json,.csv,.xlsx,.zip", drop, true),
-      element("span.quiet", " or drop it in: GPX, KML or GeoJSON, up to 8 MB"),
-    ),
-    tonnage,
-  );
-  more.open = Boolean(current());
-  show(current());
+  const setsAside = () => question.text === "modes" && (stops.hasStops() || load.isMixed());
+  const takesMixedLoad = () => question.text !== "modes";
   return {
-    content: [controls, more, result],
-    click: stops.add,
-    drop,
+    form: [
+      placed(question, tracks.field),
+      stops.content,
+      shownIf(setsAside, element("p.warning", SET_ASIDE)),
+      fields(load.goods, shownIf(takesMixedLoad, load.adding), tonnes, transport.objective, mode, transport.departure),
+      load.more,
+      foldedFields("Vehicle and limits", fields(transport.vehicle, ferries, alternatives, transport.detour)),
+    ],
+    results: [routes, scores, comparison],
     layers: () => ({ places: true, score: "qra", givesWay: true }),
+    marks: () => ({ pins: question.text === "tracks" ? [] : stops.pins(routes.answer?.stops) }),
+    click(point) {
+      if (question.text !== "tracks") stops.add(point);
+    },
+    drop(files) {
+      change({ show: "tracks" });
+      tracks.take(files);
+    },
   };
 }

@@ -1,176 +1,97 @@
 // The planner's task is to draw a plot, give its people and its measures, and read the verdict on it.
 
-import { ask } from "../api.js";
-import { button, caveats, element, folded, table, verdict } from "../dom.js";
-import { figure, percent, titled, whole } from "../format.js";
-import { choice, fields, form, input, named, number, numberIn, tick } from "../forms.js";
-import { INK, SERIES } from "../map/colours.js";
-import { downloads, outlet } from "../outlet.js";
-import { distancePlot, fnPlot } from "../plots/risk.js";
-import { recall, remember } from "../state.js";
-import { plotEditor } from "./plot.js";
+import { answerTo } from "../api.js";
+import { Question } from "../core/question.js";
+import { change, declare, has } from "../core/state.js";
+import { button, element } from "../dom.js";
+import { choice, input, tick } from "../fields/inputs.js";
+import { fields, foldedFields } from "../fields/layout.js";
+import { number } from "../fields/numbers.js";
+import { named } from "../fields/options.js";
+import { plotFields } from "../fields/plot.js";
+import { siteAssessed } from "../results/site.js";
 
-// Each measure has a text, and the distance that its field starts with. With no distance, it holds on the whole site.
+/** @import { Context, Task } from "../core/page.js" */
+
+// Each measure has a title, a label for its distance, and the distance that it starts with.
+// With no distance, it holds on the whole site.
 const MEASURES = {
-  setback: ["No buildings within", "40"],
-  "no-lingering": ["Nobody stays outdoors within", "40"],
-  wall: ["A wall at", "10"],
-  ditch: ["A ditch at", "10"],
-  "fire-rated-facades": ["Fire-rated facades within", ""],
-  "blast-resistant": ["Blast-resistant buildings within", ""],
-  ventilation: ["Ventilation shuts off within", ""],
+  setback: ["Set the buildings back", "No buildings within, m", "40"],
+  "no-lingering": ["Keep people from staying outdoors", "Nobody stays within, m", "40"],
+  wall: ["Build a wall", "A wall at, m", "10"],
+  ditch: ["Dig a ditch", "A ditch at, m", "10"],
+  "fire-rated-facades": ["Fire-rated facades", "Facades within, m", ""],
+  "blast-resistant": ["Blast-resistant buildings", "Buildings within, m", ""],
+  ventilation: ["Ventilation that shuts off", "Ventilation within, m", ""],
 };
 const PAUSE_MS = 500; // The page waits this long for the next change, before it asks the service.
-const PLAINLY = {
-  acceptable: "acceptable",
-  alarp: "tolerable only if it is made as low as reasonably practicable",
-  intolerable: "intolerable",
-};
 
-function assessment(answer, files) {
-  const { with_measures: after, criteria } = answer;
-  const states = after ? [answer, after] : [answer];
-  const beyond = ({ individual_risk: { acceptable_beyond_m: metres } }) =>
-    metres === null ? "never" : `${whole(metres)} m`;
-  const rows = {
-    "Individual risk": (one) => verdict(one.individual_risk.verdict),
-    "Highest on the site, a year": (one) => figure(one.individual_risk.highest_per_year),
-    [`Acceptable from ${answer.individual_risk.measured_from} beyond`]: beyond,
-    "Societal risk": (one) => verdict(one.societal_risk.verdict),
-    "Expected fatalities a year": (one) => figure(one.societal_risk.expected_fatalities_per_year),
-  };
-  const curves = [
-    { curve: answer.societal_risk.fn_curve, colour: INK, name: after ? "No measures" : "The site" },
-  ];
-  if (after) {
-    curves.push({ curve: after.societal_risk.fn_curve, colour: SERIES[2], name: "With the measures" });
+declare("assessed");
+
+function measureFields() {
+  const all = Object.entries(MEASURES).map(([kind, [title, label, initial]]) => ({
+    kind,
+    isTaken: tick(title, kind),
+    distance: number(label, `${kind}-m`, { initial, placeholder: initial ? "" : "Any" }),
+  }));
+
+  function read() {
+    const measures = [];
+    for (const { kind, isTaken, distance } of all) {
+      const place = `measure.${measures.length}`;
+      if (!isTaken.read("")) continue;
+      const distance_m = distance.read(place);
+      if (distance.initial && distance_m === undefined) distance.refuse("Give the metres from the nearest source.");
+      measures.push({ kind, distance_m });
+    }
+    return measures;
   }
-  const last = states.at(-1);
-  return [
-    element(
-      `p.verdict.${last.verdict}`,
-      `${after ? "With the measures, the" : "The"} risk is ${PLAINLY[last.verdict]}.`,
-    ),
-    table(
-      "",
-      ["", ...(after ? [">No measures", ">With them"] : [">"])],
-      Object.entries(rows).map(([name, cell]) => [name, ...states.map(cell)]),
-    ),
-    element("p", answer.sensitivity.summary),
-    files,
-    caveats(answer),
-    fnPlot(
-      "FN curve",
-      curves,
-      criteria.societal.length ? [{ ...criteria, name: "", lines: criteria.societal }] : [],
-    ),
-    distancePlot(answer),
-    table(
-      "Each measure alone",
-      ["Measure", ">Fatalities a year", ">Verdict"],
-      answer.measures.map((one) => [
-        one.name,
-        figure(one.societal_risk.expected_fatalities_per_year),
-        verdict(one.verdict),
-      ]),
-    ),
-    table(
-      "What drives the risk",
-      ["Scenario", ">Share"],
-      answer.societal_risk.drivers.slice(0, 5).map((one) => [titled(one.scenario), percent(one.share)]),
-    ),
-    folded(
-      "Each road or line",
-      table(
-        "",
-        ["Source", ">Fatalities a year"],
-        answer.sources.map((one) => [one.name, figure(one.societal_risk.expected_fatalities_per_year)]),
-      ),
-    ),
-  ];
+
+  const rows = all.map(({ isTaken, distance }) => fields(isTaken, distance));
+  return { content: foldedFields("Measures", element("div.measures", rows)), read };
 }
 
-export function site({ choices, overlay }) {
-  const result = outlet();
-  const hint = () =>
-    result.show(
-      element("p.hint", "Click the corners of the plot on the map, enter its people, and press Assess."),
-    );
-  const plot = plotEditor(overlay, refresh);
+/**
+ * @param {Context} context
+ * @returns {Task}
+ */
+export function site({ choices }) {
+  const name = input("Name", "site", { placeholder: "Site", maxLength: 200 });
+  const usualCriteria = choices.judged_by?.title ?? "The study’s own";
+  const criteria = choice("Criteria", "criteria", { "": usualCriteria, ...named(Object.keys(choices.acceptance)) });
+  const plot = plotFields({ assessed: null });
+  const measures = measureFields();
 
-  function refresh() {
-    if (recall("assessed") && plot.isDrawn()) {
-      assess();
-    } else {
-      remember({ assessed: null });
-      hint();
-    }
-  }
-
-  function assess() {
-    result.run("Assessing the site", async ({ signal }) => {
-      await new Promise((resume) => setTimeout(resume, PAUSE_MS));
-      signal.throwIfAborted();
-      const { elements } = controls;
-      const measure = Object.keys(MEASURES)
-        .filter((kind) => elements[kind].checked)
-        .map((kind) => {
-          const distance_m = numberIn(controls, `${kind}-m`);
-          if (MEASURES[kind][1] && distance_m === undefined) {
-            throw new Error(`${MEASURES[kind][0]}: give the metres from the nearest source.`);
-          }
-          return { kind, distance_m };
-        });
-      // The name is read when a file is asked for, as renaming the site does not assess it again.
+  /** @type {Question<Schemas["SiteAssessment"]>} */
+  const assessment = new Question({
+    title: "Assessing the site",
+    request() {
       const body = {
-        get name() {
-          return elements.site.value || "Site";
-        },
-        criteria: elements.criteria.value,
+        name: name.read("name") ?? "Site",
+        criteria: criteria.read() || undefined,
         study: true,
-        areas: plot.read(controls),
-        measure,
+        areas: plot.read(has("assessed")),
+        measure: measures.read(),
       };
-      remember({ assessed: 1 });
-      const answer = await ask("sites", { body, signal });
-      return assessment(
-        answer,
-        downloads({ Report: "sites/html", "Download the site file": "sites/toml" }, { body }),
-      );
-    });
-  }
+      if (!has("assessed")) return "Click the corners of the plot on the map, enter its people, and press Assess.";
+      return { path: "sites", body };
+    },
+    async ask(call, control) {
+      await new Promise((resume) => setTimeout(resume, PAUSE_MS));
+      return answerTo(call, control);
+    },
+    show: siteAssessed,
+  });
 
-  const measures = folded(
-    "Measures",
-    Object.entries(MEASURES).map(([kind, [text, metres]]) =>
-      element(
-        "div.measure",
-        tick(text, kind),
-        number(`${text}, metres`, `${kind}-m`, { placeholder: metres ? "" : "any" }, metres),
-        "m",
-      ),
-    ),
-  );
-  measures.open = Object.keys(MEASURES).some((kind) => recall(kind));
-  const controls = form(
-    () => recall("assessed") && refresh(),
-    fields(
-      input("Name", "site", { placeholder: "Site", maxLength: 200 }),
-      choice("Criteria", "criteria", named(Object.keys(choices.acceptance))),
-    ),
-    plot.content,
-    measures,
-    element("div.buttons", button("Assess", assess, ".main")),
-  );
-  controls.elements.site.onchange = (event) => event.stopPropagation();
-  controls.onsubmit = (event) => {
-    event.preventDefault();
-    assess();
-  };
-  refresh();
+  const assess = button("Assess", () => change({ assessed: 1 }), ".main");
   return {
-    content: [controls, result],
-    click: (point) => recall("assessed") || plot.add(point),
+    form: [fields(name, criteria), plot.content, measures.content, element("div.buttons", assess)],
+    results: [assessment],
     layers: () => ({ contours: true, score: "qra", places: true }),
+    marks: plot.marks,
+    click(point) {
+      // A stray click must not spoil a plot that has been assessed.
+      if (!has("assessed") || !plot.isDrawn()) plot.add(point);
+    },
   };
 }
