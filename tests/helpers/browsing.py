@@ -5,6 +5,7 @@ import os
 import shutil
 import threading
 from contextlib import contextmanager
+from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
@@ -15,6 +16,24 @@ from werkzeug.serving import make_server
 BROWSER_FLAGS = ["--enable-unsafe-swiftshader", "--disable-background-networking", "--disable-component-update"]
 TIMEOUT_MS = 90_000
 TILE_PIXELS = 512
+PHONE = {"width": 360, "height": 740}
+AXE = Path(__file__).parents[2] / "node_modules" / "axe-core" / "axe.min.js"
+_MISFITS = r"""() => {
+    const parts = [...document.querySelectorAll("html, header, aside")];
+    const misfits = parts.filter((part) => part.scrollWidth > part.clientWidth).map((part) => part.tagName);
+    const texts = document.createTreeWalker(document.querySelector("aside"), NodeFilter.SHOW_TEXT);
+    while (texts.nextNode()) {
+        const text = texts.currentNode;
+        const isInTable = text.parentElement.closest("table");
+        for (const word of text.data.matchAll(isInTable ? /\p{L}+|\d[\d.,e-]*\d/gu : /\d[\d.]*e-\d+/g)) {
+            const range = new Range();
+            range.setStart(text, word.index);
+            range.setEnd(text, word.index + word[0].length);
+            if (new Set([...range.getClientRects()].map((box) => box.top)).size > 1) misfits.push(word[0]);
+        }
+    }
+    return misfits;
+}"""
 expect.set_options(timeout=TIMEOUT_MS)
 
 
@@ -51,11 +70,12 @@ class Visit:
         requested_urls: Every address that the page asked for.
     """
 
-    def __init__(self, browser, address, width=1200, height=800):
+    def __init__(self, browser, address, width=1000, height=640, locale="en-GB"):
         self.address = address
         self.faults = []
         self.requested_urls = []
-        self.page = browser.new_page(viewport={"width": width, "height": height}, reduced_motion="reduce")
+        size = {"width": width, "height": height}
+        self.page = browser.new_page(viewport=size, reduced_motion="reduce", locale=locale)
         self.page.set_default_timeout(TIMEOUT_MS)
         self.page.route(lambda url: not url.startswith((address, "blob:", "data:")), self._refuse)
         self.page.on("request", lambda request: self.requested_urls.append(request.url))
@@ -80,6 +100,29 @@ class Visit:
         expect(self.page.get_by_role("tabpanel")).to_be_visible()
         self.settle()
 
+    def go(self, state):
+        """Go to a state as a pasted link would, without loading the page again. That is far cheaper than `open`."""
+        if not self.page.url.startswith(self.address):
+            self.open(state)
+            return
+        self.page.evaluate("state => { location.hash = state; }", state)
+        self.settle()
+
+    def back(self):
+        """Press the browser's Back button."""
+        self.page.go_back()
+        self.settle()
+
+    def tab(self, name):
+        """Open the task that has this name."""
+        self.page.get_by_role("tab", name=name, exact=True).click()
+        self.settle()
+
+    def enter(self, label, text):
+        """Type a text into a field, and press Enter."""
+        self.field(label).fill(text)
+        self.field(label).press("Enter")
+
     def follow_own_link(self):
         """Load the page anew from its present address, as someone who was sent the link would."""
         self.open(urlsplit(self.page.url).fragment)
@@ -92,7 +135,7 @@ class Visit:
     @property
     def state(self):
         """The state is what the page keeps after the # of its address."""
-        return dict(parse_qsl(self.page.evaluate("location.hash")[1:]))
+        return dict(parse_qsl(self.page.evaluate("location.hash")[1:], keep_blank_values=True))
 
     @property
     def view(self):
@@ -117,8 +160,8 @@ class Visit:
         self.page.get_by_role("button", name=name, exact=True).click()
 
     def field(self, label):
-        """Return the form field that has this label."""
-        return self.page.get_by_label(label, exact=True)
+        """Return the form field that has this label, if it is in view."""
+        return self.page.get_by_label(label, exact=True).filter(visible=True)
 
     def download(self, name):
         """Press a button, and return the text of the file that it downloads."""
@@ -134,3 +177,55 @@ class Visit:
     def forget_faults(self, text):
         """Drop the faults that hold this text, as they were expected."""
         self.faults = [fault for fault in self.faults if text not in fault]
+
+    def expect_accessible(self):
+        """Check the present screen with axe-core, against WCAG 2.1 AA and axe's best practices.
+
+        Without the page's npm packages nothing is checked, except in CI, where that is a failure.
+        """
+        if not AXE.exists() and not os.environ.get("CI"):
+            return
+        self.settle()
+        if not self.page.evaluate("'axe' in window"):
+            self.page.evaluate(AXE.read_text(encoding="utf-8"))
+        violations = self.page.evaluate("async () => (await axe.run({ resultTypes: ['violations'] })).violations")
+        found = [(rule["id"], node["html"], node["failureSummary"]) for rule in violations for node in rule["nodes"]]
+        assert found == []
+
+    def expect_to_fit(self):
+        """Check that nothing sticks out sideways, and that no word in a table and no figure is broken over lines."""
+        self.settle()
+        assert self.page.evaluate(_MISFITS) == []
+
+    @contextmanager
+    def connection_lost(self, pattern):
+        """Fail the page's requests to the addresses that fit a pattern, such as `**/hotspots*`."""
+        self.page.route(pattern, lambda route: route.abort())
+        yield
+        self.page.unroute(pattern)
+        self.forget_faults("ERR_FAILED")
+
+    def screenshot(self, file, whole_panel=False):
+        """Save a picture of the window. With `whole_panel`, the window is first made as tall as the panel's content."""
+        size = self.page.viewport_size
+        if whole_panel:
+            self.settle()
+            map_height = self.page.locator("#map").bounding_box()["height"]
+            self.page.evaluate("height => document.body.style.setProperty('--phone-map', height + 'px')", map_height)
+            hidden_pixels = self.panel.evaluate("panel => panel.scrollHeight - panel.clientHeight")
+            self.page.set_viewport_size({"width": size["width"], "height": size["height"] + hidden_pixels})
+        self.settle()
+        self.page.screenshot(path=file)
+        self.page.evaluate("document.body.style.removeProperty('--phone-map')")
+        self.page.set_viewport_size(size)
+
+
+@contextmanager
+def visiting(browser, address, **options):
+    """Yield a visit, and check at its end that the page had no fault. The options are those of `Visit`."""
+    visit = Visit(browser, address, **options)
+    try:
+        yield visit
+    finally:
+        visit.page.close()
+    assert visit.faults == []
