@@ -1,6 +1,7 @@
 """The one exception tree. A message names the file, the place and the cure."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Literal, NamedTuple, TypeVar
 
@@ -109,18 +110,29 @@ def at_place(error: _Error, place: str) -> _Error:
     return error
 
 
-def at_field(error: _Error, field: str, place: str | None = None) -> _Error:
-    """Return an error that is about one field of a request. It names the field in its message, and holds it as data.
+def field_error(field: str, problem: str) -> InputError:
+    """Return an error about one field of a request. It names the field in its message, and holds it as data."""
+    return with_faults(InputError(f"{field}: {problem}"), [Fault(field, problem)])
+
+
+@contextmanager
+def about_field(field: str, place: str = "") -> Iterator[None]:
+    """Say that any error within is about one field of a request. The error's message stays as it is.
 
     Args:
-        error: The error. If it is about a field already, that field is taken to lie within this one.
-        field: The keys and list indices from 0 that lead to the field, such as `measure.0`.
-        place: What to put before the message. The default is the field and a colon.
+        field: The keys and list indices from 0 that lead to the field, such as `via.0`. An error that is about a
+            field already is taken to lie within this one.
+        place: The name that the code within was given for the field, such as `via 1`. A form needs none.
     """
-    faults = [Fault(f"{field}.{inner.field}", inner.problem) for inner in error._faults]
-    if not faults:
-        faults = [Fault(field, str(error) if error._cure is None else error._problem)]
-    return with_faults(at_place(error, f"{field}: " if place is None else place), faults)
+    try:
+        yield
+    except RouteRiskError as error:
+        faults = [Fault(f"{field}.{inner.field}", inner.problem) for inner in error._faults]
+        if not faults:
+            problem = str(error) if error._cure is None else error._problem
+            faults = [Fault(field, problem.removeprefix(place).lstrip(",: "))]
+        with_faults(error, faults)
+        raise
 
 
 def with_faults(error: _Error, faults: Iterable[Fault]) -> _Error:

@@ -12,7 +12,7 @@ from routerisk.analysis.whatif.named_places import ChangeLocator
 from routerisk.analysis.whatif.run import run_whatif
 from routerisk.compute.arrays import Progress
 from routerisk.cures import Cure
-from routerisk.errors import InputError, at_place, with_cure
+from routerisk.errors import InputError, at_place, field_error, with_cure
 from routerisk.io.gis import Layer, geojson_layer, read_layer
 from routerisk.io.text import read_toml
 from routerisk.notices import Notice
@@ -63,7 +63,7 @@ def answer_recommendation(
     places = _own_places(request, files)
     demands, notices = _demands(views, request, files, places)
     if places and not demands:
-        raise with_cure(InputError("places: they name the ends of trips."), _GIVE_TRIPS_TOO)
+        raise with_cure(field_error("places", "they name the ends of trips."), _GIVE_TRIPS_TOO)
     study, planner = _view_for(views, demands, None)
     road_planner = planner("road")
     districts = _districts(study, _district_layer(request, files), files, request.grid_m)
@@ -104,7 +104,7 @@ def _view_for(views: StudyViews, demands: list[Demand] | None, changes: Changes 
     for demand in demands or []:
         by_mode["road"] |= views.cargoes_of_load(demand.request.load)
     if changes:
-        for _, change in changes.in_order:
+        for _, change, _ in changes.in_order:
             if isinstance(change, CargoChange):
                 by_mode.setdefault(change.mode, set()).update(views.cargoes_named(change.cargo))
     return views.with_cargoes(by_mode)
@@ -160,7 +160,7 @@ def _district_layer(request: Question, files: DecisionFiles) -> Layer | None:
     elif request.districts:
         layer = geojson_layer(request.districts, "districts")
     if layer and request.grid_m:
-        raise InputError("grid_m: give either districts or a grid.")
+        raise field_error("grid_m", "give either districts or a grid.")
     return layer
 
 

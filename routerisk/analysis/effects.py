@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from routerisk.errors import InputError, did_you_mean
+from routerisk.errors import InputError, did_you_mean, field_error
 from routerisk.methods.footprint import Method, Scenario
 from routerisk.methods.registry import load_method, method_assumptions, method_notices
 from routerisk.notices import Notice
@@ -92,7 +92,9 @@ def _scenarios_of_goods(method: Method, goods: str, parameters: Parameters) -> _
     if model not in method.reach_m:
         kin = parameters.cargo.kin_of(model)
         if kin not in method.reach_m:
-            raise InputError(f"scenario: {method.name} has none for {model}. Choose from {', '.join(method.reach_m)}.")
+            raise field_error(
+                "scenario", f"{method.name} has none for {model}. Choose from {', '.join(method.reach_m)}."
+            )
         notices.append(borrowing_notice(model, kin, parameters, "This method"))
         model = kin
     return _Chosen(list(method.only([model]).scenarios), notices)

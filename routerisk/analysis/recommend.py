@@ -26,7 +26,7 @@ from routerisk.analysis.uncertainty import UncertaintySampler
 from routerisk.analysis.whatif.segment_finder import SegmentFinder
 from routerisk.compute.arrays import Progress
 from routerisk.cures import Cure
-from routerisk.errors import InputError, with_cure
+from routerisk.errors import InputError, about_field, field_error, with_cure
 from routerisk.notices import Notice
 from routerisk.notices.decisions import CAP_FAR_ABOVE_RISK, REROUTES_FAIL_TEST
 from routerisk.routing.planner import RoutePlanner
@@ -58,8 +58,9 @@ def recommend(
     if is_capped and not districts:
         raise InputError("A link table has no districts to cap. Leave the cap out.")
     if request.protect and request.closures is None:
-        raise with_cure(InputError("protect: it keeps roads from closure."), _GIVE_CLOSURES)
-    is_protected = SegmentFinder(planner.network).on_roads(request.protect, "protect")
+        raise with_cure(field_error("protect", "it keeps roads from closure."), _GIVE_CLOSURES)
+    with about_field("protect", "protect"):
+        is_protected = SegmentFinder(planner.network).on_roads(request.protect, "protect")
 
     trips_assumed = demands is None
     notices: list[Notice] = []

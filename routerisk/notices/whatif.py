@@ -19,7 +19,11 @@ FLOW_ENDS_WITHIN_CHANGE = NoticeType(
     level="caution",
     bears_on="answer",
     problem="Some flow starts or ends within {change}. It is taken to the nearest open junction, and no further.",
-    cure=Cure(plain="If it must get in, give local_access = true."),
+    cure=Cure(
+        plain="If it must get in, let local deliveries enter.",
+        command_line="If it must get in, give local_access = true.",
+        python="If it must get in, give local_access = true.",
+    ),
 )
 PLACE_TAKEN_TO_ROAD = NoticeType(
     code="place_taken_to_road",

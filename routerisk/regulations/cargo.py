@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from routerisk.errors import InputError, did_you_mean
+from routerisk.errors import InputError, about_field, did_you_mean
 from routerisk.notices import Notice
 from routerisk.notices.goods import EXPLOSIVE_RISK_OVERSTATED, SHORT_NUMBER_READ
 from routerisk.parameters import Parameters
@@ -193,7 +193,10 @@ def resolve_load(items: list[LoadItem], parameters: Parameters, by_road: bool = 
 
     Tunnel codes count on the road alone, so nothing is said of them unless the load travels `by_road`.
     """
-    cargoes = [identify(item.cargo, parameters) for item in items]
+    cargoes = []
+    for index, item in enumerate(items):
+        with about_field(f"load.{index}.cargo"):
+            cargoes.append(identify(item.cargo, parameters))
     masses = _explosive_masses_kg(items, cargoes)
     exemptions = Exemptions()
     if by_road:

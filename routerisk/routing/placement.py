@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routerisk.errors import InputError
+from routerisk.errors import Fault, InputError, about_field, with_faults
 from routerisk.notices import Notice
 from routerisk.notices.routes import STOP_MOVED
 from routerisk.regulations.conditions import Vehicle
@@ -52,8 +52,11 @@ class StopPlacer:
         self._router = router
         self._snapper = snapper
         self._places = [request.start, *request.via, request.end]
-        self._roles = ["from", *(f"via {number + 1}" for number in range(len(request.via))), "to"]
-        self._nearest = [snapper.nearest(place, role) for place, role in zip(self._places, self._roles, strict=True)]
+        self._roles = request.roles
+        self._nearest: list[Stop] = []
+        for place, role in zip(self._places, self._roles, strict=True):
+            with about_field(role.field, role.name):
+                self._nearest.append(snapper.nearest(place, role.name))
         self._require_apart(self._nearest)
         self._preferred = list(self._nearest)
         for index, stop in enumerate(self._nearest):
@@ -88,7 +91,8 @@ class StopPlacer:
             if stops:
                 trip = self._trip_through(vehicle, [[stop] for stop in stops], ferries)
             if trip.fastest is None:
-                asked = list(map(AskedStop, self._places, self._roles, self._preferred, choices))
+                names = [role.name for role in self._roles]
+                asked = list(map(AskedStop, self._places, names, self._preferred, choices))
                 raise refusal(self._router, self._snapper, vehicle, asked, ferries, self._allows_ferries)
             obstacles = self._describe_obstacles(first_try)
         self._require_apart(stops, f" The nearest {self._snapper.noun} does not serve. {obstacles}".rstrip())
@@ -110,9 +114,8 @@ class StopPlacer:
         for role, (before, stop) in zip(self._roles[1:], pairwise(stops), strict=True):
             if before.spot == stop.spot:
                 noun = self._snapper.noun
-                raise InputError(
-                    f"{role}: it falls on the same spot of {noun} as the place before it.{reason} Move it."
-                )
+                problem = f"it falls on the same spot of {noun} as the place before it.{reason} Move it."
+                raise with_faults(InputError(f"{role.name}: {problem}"), [Fault(role.field, problem)])
 
     def _least_moved_stops(self, trip: Trip) -> list[Stop]:
         """Return those of a trip's choices that make it possible with the least moving, or no stops if none do.
@@ -152,7 +155,7 @@ class StopPlacer:
         else:
             reason = f"does not serve. {obstacles}"
         return STOP_MOVED(
-            role=self._roles[index],
+            role=self._roles[index].name,
             road=self._router.links.name(stop.link),
             distance_m=stop.distance_m,
             noun=self._snapper.noun,

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from routerisk.compute.arrays import Array
-from routerisk.errors import InputError, NoRouteError
+from routerisk.errors import NoRouteError, field_error
 from routerisk.notices import Notice, gravest_first
 from routerisk.notices.countries import GENERAL_BAN
 from routerisk.notices.routes import BAN_ASSUMED, FEWER_ALTERNATIVES, TIMED_BAN_LIMITS_DURATION
@@ -92,7 +92,7 @@ class RoutePlanner:
     def require_choice_of_route(self) -> None:
         """Refuse a network of pipelines."""
         if self.network.mode == "pipeline":
-            raise InputError("mode: a pipeline has no route to choose. Give road, rail or waterway.")
+            raise field_error("mode", "a pipeline has no route to choose. Give road, rail or waterway.")
 
     def answer(self, request: RouteRequest, *, with_trans_flows: bool = True) -> Routes:
         """Return the best legal route and any alternatives, beside the fastest.

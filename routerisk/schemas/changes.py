@@ -169,10 +169,14 @@ CargoChange = Close | Grow | Move
 
 
 class LabelledChange(NamedTuple):
-    """This is a change, with the label that gives its kind and its number among that kind, such as `close 2`."""
+    """This is a change, with the label that gives its kind and its number among that kind, such as `close 2`.
+
+    Its `field` is its place in a request, such as `changes.close.1`.
+    """
 
     label: str
     change: Change
+    field: str
 
 
 class Changes(Request):
@@ -197,7 +201,7 @@ class Changes(Request):
         for kind, changes in self:
             if isinstance(changes, list):
                 for number, change in enumerate(changes, 1):
-                    labelled.append(LabelledChange(f"{kind} {number}", change))
+                    labelled.append(LabelledChange(f"{kind} {number}", change, f"changes.{kind}.{number - 1}"))
         return labelled
 
     @model_validator(mode="after")

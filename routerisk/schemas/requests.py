@@ -3,7 +3,7 @@
 import re
 from base64 import b64decode
 from datetime import datetime
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Literal, NamedTuple, Self, get_args
 
 from pydantic import AfterValidator, ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
@@ -214,6 +214,13 @@ class Transport(Request):
         return moment
 
 
+class Role(NamedTuple):
+    """A role is the part that a place plays in a trip: its field in the request, and its name in messages."""
+
+    field: str
+    name: str
+
+
 class RouteRequest(Transport):
     """This request asks for the best legal route between two places."""
 
@@ -233,6 +240,12 @@ class RouteRequest(Transport):
         if self.ferries and self.mode != "road":
             raise ValueError("ferries: only a lorry can take one. Go by road, or leave it out")
         return self
+
+    @property
+    def roles(self) -> list[Role]:
+        """These are the roles of the start, the stops and the end, in order."""
+        stops = [Role(f"via.{index}", f"via {index + 1}") for index in range(len(self.via))]
+        return [Role("from", "from"), *stops, Role("to", "to")]
 
 
 class CompareRequest(Request):

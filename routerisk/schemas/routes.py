@@ -264,7 +264,7 @@ class Problem(Result):
     bans: list[str] = Field(default_factory=list, description="With the code no_route, these bans are in the way.")
     cause: Cause | None = Field(None, description="With the code no_route, this says why a trip has none.")
     stop: str | None = Field(None, description="With the code no_route, this stop is cut off: from, via 1 or to.")
-    faults: list[FieldFault] = Field(default_factory=list, description="These fields are at fault, where that is known.")
+    faults: list[FieldFault] = Field(default_factory=list, description="These fields are at fault, if that is known.")
 
     @classmethod
     def of(cls, error: RouteRiskError, interface: Interface = "plain") -> Self:

@@ -8,7 +8,7 @@ from routerisk.analysis.geometry import areas_of
 from routerisk.analysis.hotspots.profile import locate_segment
 from routerisk.builder.cargoes import method_for
 from routerisk.compute.arrays import Array
-from routerisk.errors import InputError, did_you_mean
+from routerisk.errors import InputError, did_you_mean, field_error
 from routerisk.exposure.raster import filled_contours
 from routerisk.frequency.weather import SECTOR_DEG
 from routerisk.io.projection import Projection
@@ -74,7 +74,7 @@ def _find_scenario(study: StudyData, network: NetworkData, segment: int, request
             return scenario
     names = list(dict.fromkeys(scenario.name for scenario in candidates))
     cure = did_you_mean(request.scenario, names) or f" Give one of {', '.join(names)}."
-    raise InputError(f"scenario: this segment has no such one.{cure}")
+    raise field_error("scenario", f"this segment has no such one.{cure}")
 
 
 def _named_cargo(name: str, network: NetworkData, on_segment: list[str]) -> str:
@@ -82,12 +82,12 @@ def _named_cargo(name: str, network: NetworkData, on_segment: list[str]) -> str:
     if name in on_segment:
         return name
     if network.mode == "pipeline":
-        raise InputError(f"cargo: this segment has no such one. Give one of {', '.join(on_segment)}.")
+        raise field_error("cargo", f"this segment has no such one. Give one of {', '.join(on_segment)}.")
     try:
         return model_of(name, network.parameters)
     except InputError:
         known = ", ".join(network.parameters.cargo.cargo)
-        raise InputError(f"cargo: this segment has no such one. Give one of {known}.") from None
+        raise field_error("cargo", f"this segment has no such one. Give one of {known}.") from None
 
 
 def _prevailing_wind_deg(network: NetworkData) -> float:

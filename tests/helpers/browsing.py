@@ -14,10 +14,14 @@ from routerisk.api.app import create_app
 from werkzeug.serving import make_server
 
 BROWSER_FLAGS = ["--enable-unsafe-swiftshader", "--disable-background-networking", "--disable-component-update"]
-TIMEOUT_MS = 90_000
+TIMEOUT_MS = int(os.environ.get("BROWSER_TIMEOUT_MS", "90000"))
 TILE_PIXELS = 512
 PHONE = {"width": 360, "height": 740}
 AXE = Path(__file__).parents[2] / "node_modules" / "axe-core" / "axe.min.js"
+_GO_TO = """state => {
+    history.pushState(null, "", `#${state}`);
+    dispatchEvent(new PopStateEvent("popstate"));
+}"""
 _MISFITS = r"""() => {
     const parts = [...document.querySelectorAll("html, header, aside")];
     const misfits = parts.filter((part) => part.scrollWidth > part.clientWidth).map((part) => part.tagName);
@@ -105,7 +109,7 @@ class Visit:
         if not self.page.url.startswith(self.address):
             self.open(state)
             return
-        self.page.evaluate("state => { location.hash = state; }", state)
+        self.page.evaluate(_GO_TO, state)
         self.settle()
 
     def back(self):
@@ -123,9 +127,14 @@ class Visit:
         self.field(label).fill(text)
         self.field(label).press("Enter")
 
-    def follow_own_link(self):
-        """Load the page anew from its present address, as someone who was sent the link would."""
-        self.open(urlsplit(self.page.url).fragment)
+    def follow_own_link(self, reload=True):
+        """Open the present address as someone who was sent the link would: anew, or in a tab that shows another."""
+        state = urlsplit(self.page.url).fragment
+        if reload:
+            self.open(state)
+        else:
+            self.go("")
+            self.go(state)
 
     def settle(self):
         """Wait until every answer has come and the map is drawn."""

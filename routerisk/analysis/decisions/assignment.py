@@ -228,7 +228,7 @@ class _Failure(NamedTuple):
 
 
 def assign_trips(
-    planner: RoutePlanner, demands: Sequence[Demand], progress: Progress, cure: str = ""
+    planner: RoutePlanner, demands: Sequence[Demand], progress: Progress, cure: Cure | None = None
 ) -> list[AssignedTrip]:
     """Assign every demand to its route.
 
@@ -245,11 +245,11 @@ def assign_trips(
             failures.append(_Failure(demand, error))
         progress("Routing the trips", number / len(demands))
     if failures:
-        raise _joint_error(planner, failures, cure or _MEND_THE_TRIPS)
+        raise _joint_error(planner, failures, cure or Cure(_MEND_THE_TRIPS))
     return trips
 
 
-def _joint_error(planner: RoutePlanner, failures: Sequence[_Failure], cure: str) -> RouteRiskError:
+def _joint_error(planner: RoutePlanner, failures: Sequence[_Failure], cure: Cure) -> RouteRiskError:
     """Return one error that has a line for each failed trip."""
 
     def worded_for(interface: Interface) -> str:
@@ -258,7 +258,7 @@ def _joint_error(planner: RoutePlanner, failures: Sequence[_Failure], cure: str)
         lines += [f"{failure.demand.where}: {_explanation(planner, failure, interface)}" for failure in others]
         if len(failures) > _MOST_NAMED:
             lines.append(f"{len(failures) - _MOST_NAMED} more trips fail too.")
-        return "\n".join([*lines, cure])
+        return "\n".join([*lines, cure.worded_for(interface)])
 
     # Each line may hold a cure of its own, so all that follows the first trip's name is worded by interface.
     error = _error_of_kind([failure.error for failure in failures], f"{failures[0].demand.where}:")

@@ -22,7 +22,7 @@ from routerisk.analysis.hotspots.profile import (
 from routerisk.analysis.hotspots.robustness import share_still_listed, transport_factors, yearly_factors
 from routerisk.analysis.uncertainty import UncertaintySampler
 from routerisk.compute.arrays import Array
-from routerisk.errors import InputError
+from routerisk.errors import field_error
 from routerisk.methods.registry import method_notices
 from routerisk.methods.trans.categories import stand_in_notices, stand_ins
 from routerisk.notices import Notice
@@ -116,7 +116,7 @@ class _Ranking:
         self._transported: int | None = None
         if request.by == "transport":
             if first.mode == "pipeline":
-                raise InputError("mode: a pipeline has no transports. Rank it by qra.")
+                raise field_error("mode", "a pipeline has no transports. Rank it by its yearly fatalities (qra).")
             self.networks = [first]
             self.cargo = self.cargo or _DEFAULT_CARGO
             self._yearly_cargo = None

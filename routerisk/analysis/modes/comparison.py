@@ -8,7 +8,7 @@ import numpy as np
 
 from routerisk.analysis.modes.legs import DoorToDoor
 from routerisk.compute.arrays import Array
-from routerisk.errors import InputError, NoRouteError, OffNetworkError, error_text
+from routerisk.errors import NoRouteError, OffNetworkError, error_text, field_error
 from routerisk.frequency.rate_tables import RBM2
 from routerisk.methods.registry import METHODS
 from routerisk.methods.trans.categories import stand_in_notices
@@ -107,7 +107,7 @@ def _comparable_load(study: StudyData, request: CompareRequest) -> Load:
         )
     load = resolve_load([request.cargo], study.parameters)
     if not load.models:
-        raise InputError(f"cargo: {request.cargo.cargo} has no risk model, so its modes cannot be compared.")
+        raise field_error("cargo", f"{request.cargo.cargo} has no risk model, so its modes cannot be compared.")
     return load
 
 

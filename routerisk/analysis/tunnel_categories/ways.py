@@ -76,7 +76,9 @@ class TunnelWays:
         """Add a closure of one tube to the network. It holds only on the routers that are asked for with it."""
         segments = np.flatnonzero(self._tube_of_segment == tube)
         change = Close(segments=segments.tolist())
-        ban = AppliedChange(change, label="tunnel", where="tunnel", origin=f"closing tube {tube}.", segments=segments)
+        ban = AppliedChange(
+            change, label="tunnel", where="tunnel", place="tunnel", origin=f"closing tube {tube}.", segments=segments
+        )
         self._network = close_stretch(self._network, ban, change)
         return ban
 

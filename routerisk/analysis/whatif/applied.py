@@ -9,7 +9,7 @@ from routerisk.analysis.decisions.reroutes import main_road_names
 from routerisk.analysis.decisions.street_names import towns_at
 from routerisk.builder import rescoring
 from routerisk.compute.arrays import Array
-from routerisk.errors import InputError, at_place
+from routerisk.errors import Fault, InputError, at_place, error_text, with_faults
 from routerisk.network.graph.edit import isolate_segments
 from routerisk.regulations.cargo import model_of
 from routerisk.regulations.rules import given_key
@@ -26,6 +26,7 @@ class AppliedChange:
         change: The change, as it was asked for.
         label: Its kind and its number among that kind, such as `close 2`.
         where: Its name in errors, which includes its file.
+        place: Its place in the request, by which a form finds its fields.
         origin: Its name in the tags that it adds. This differs from that of every earlier change to the study.
         description: What it does, for the answer.
         streets: The main roads that it acts on, by which notices and reroutes name it.
@@ -37,6 +38,7 @@ class AppliedChange:
     change: Change
     label: str
     where: str
+    place: str
     origin: str
     description: str = ""
     streets: str = ""
@@ -75,7 +77,8 @@ class AppliedChange:
         try:
             models = [model_of(name, network.parameters) for name in self.named_cargoes]
         except InputError as error:
-            raise at_place(error, f"{self.where}, ") from None
+            faults = [Fault("cargo", error_text(error, "plain"))]
+            raise with_faults(at_place(error, f"{self.where}, "), faults) from None
         return sorted({network.risk.cargoes.index(model) for model in models or network.risk.cargoes})
 
     def is_origin_of(self, tag: str) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from routerisk.analysis.whatif.applied import AppliedChange, with_separate_ways, with_values
 from routerisk.compute.arrays import Array
-from routerisk.errors import InputError
+from routerisk.errors import Fault, InputError, with_faults
 from routerisk.io.osm import Tags
 from routerisk.network.importers.user_rules import with_rules
 from routerisk.regulations.rules import family_of, given_key
@@ -23,7 +23,8 @@ def close_stretch(network: NetworkData, applied: AppliedChange, change: Close) -
     """Return the network with a stretch closed, and describe the change in `applied`."""
     network, ways = with_separate_ways(network, applied.segments)
     if change.hours and not is_timetable(change.hours):
-        raise InputError(f'{applied.where}, hours: "{change.hours}" cannot be read. Write it as Mo-Fr 07:00-09:00.')
+        problem = f'"{change.hours}" cannot be read. Write it as Mo-Fr 07:00-09:00.'
+        raise with_faults(InputError(f"{applied.where}, hours: {problem}"), [Fault("hours", problem)])
     keys = ["hazmat"]
     if change.cargo:
         keys = [f"hazmat:cargo:{network.risk.cargoes[cargo]}" for cargo in applied.cargo_indices(network)]

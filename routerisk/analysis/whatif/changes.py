@@ -13,7 +13,7 @@ from routerisk.analysis.whatif.new_developments import add_road, describe_develo
 from routerisk.analysis.whatif.segment_finder import SegmentFinder
 from routerisk.analysis.whatif.segment_properties import set_accident_rate, set_speed_limit, set_trans_criterion
 from routerisk.builder import rescoring
-from routerisk.errors import InputError, at_place
+from routerisk.errors import InputError, about_field, at_place
 from routerisk.exposure.features import Places
 from routerisk.exposure.index import ExposureIndex
 from routerisk.exposure.people import People
@@ -58,13 +58,15 @@ class ChangeApplier:
     def apply(self, changes: Changes, source: str) -> None:
         """Make all the changes of a what-if. `source` names them in errors."""
         first_number = len(self.study.summary.changes) + 1
-        for number, (label, change) in enumerate(changes.in_order, first_number):
-            applied = AppliedChange(change=change, label=label, where=f"{source}, {label}", origin=f"change {number}")
-            if isinstance(change, Stretch):
-                self._find_segments(applied, change)
-            if not self.study.has_geometry and not isinstance(change, Close | AccidentRate | Grow | Move):
-                raise InputError(f"{applied.where}: a link table takes only close, accident_rate and grow. Remove it.")
-            self._make(applied)
+        for number, (label, change, place) in enumerate(changes.in_order, first_number):
+            where = f"{source}, {label}"
+            applied = AppliedChange(change=change, label=label, where=where, place=place, origin=f"change {number}")
+            with about_field(place, where):
+                if isinstance(change, Stretch):
+                    self._find_segments(applied, change)
+                if not self.study.has_geometry and not isinstance(change, Close | AccidentRate | Grow | Move):
+                    raise InputError(f"{where}: a link table takes only close, accident_rate and grow. Remove it.")
+                self._make(applied)
             if len(applied.segments):
                 applied.streets = applied.name_streets(self.study.networks[applied.mode])
             if self.study.has_geometry:

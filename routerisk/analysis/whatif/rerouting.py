@@ -136,12 +136,14 @@ def _assignments(network: NetworkData, bans: Sequence[AppliedChange], demands: S
     return [assignment for assignment in assignments if assignment.trips]
 
 
-def _cure_for_bans(bans: Sequence[AppliedChange]) -> str:
+def _cure_for_bans(bans: Sequence[AppliedChange]) -> Cure | None:
     """Return what to do about a trip that the bans cut off. It also explains the bans' origins, which errors name."""
     if not bans:
-        return ""
+        return None
     origins = "; ".join(f"{ban.origin} is {ban.where}" for ban in bans)
-    return f"Here {origins}. Give that local_access = true, or close less, or remove the trip."
+    with_keys = f"Here {origins}. Give that local_access = true, or close less, or remove the trip."
+    descriptions = " ".join(f"Here {ban.origin} is: {ban.description.rstrip('.')}." for ban in bans)
+    return Cure(f"{descriptions} Let local deliveries enter, or close less, or remove the trip.", with_keys, with_keys)
 
 
 def _flow(trip: AssignedTrip, share_by_period: Array, growth: float) -> PathFlow:

@@ -17,7 +17,8 @@ from routerisk.analysis.whatif.diversion import Detour, FlowDiverter, NoDetourEr
 from routerisk.analysis.whatif.hours import BanRegime, ban_regimes
 from routerisk.analysis.whatif.segment_finder import SegmentFinder
 from routerisk.compute.arrays import Array
-from routerisk.errors import NoRouteError
+from routerisk.cures import Cure
+from routerisk.errors import Fault, NoRouteError, with_cure, with_faults
 from routerisk.frequency.weather import PERIODS
 from routerisk.notices import Notice
 from routerisk.notices.whatif import DETOUR_IS_FASTER, FLOW_ENDS_WITHIN_CHANGE
@@ -259,24 +260,33 @@ class FlowChanger:
     def _no_way_round(self, link: int, cargo: int, closed_arcs: _ClosedArcs) -> NoRouteError:
         network = self._network
         applied = next(applied for applied, is_closed in closed_arcs.items() if is_closed.reshape(-1, 2)[link].any())
-        match applied.change:
-            case Close(local_access=True):
-                cure = (
-                    "Local access lets in only what ends within the stretch: close on to where the flow ends, "
-                    "or close less of it"
-                )
-            case Close():
-                cure = "Give local_access = true if it starts or ends there, close less of it"
-            case _:
-                cure = "Change less of it"
-        cure += ", or build from a larger map"
-        if network.mode == "road":
-            cure += ", or add a new_road"
         middle = "{lat:.5f},{lon:.5f}".format(**network.links.lat_lon(link, network.links.length_m[link] / 2))
-        return NoRouteError(
-            f"{applied.where}: the {network.risk.cargoes[cargo]} on {network.links.name(link)} at {middle} has no "
-            f"legal way round on this map, and cannot just vanish. {cure}."
+        problem = (
+            f"the {network.risk.cargoes[cargo]} on {network.links.name(link)} at {middle} has no "
+            "legal way round on this map, and cannot just vanish."
         )
+        with_keys = _cure_for_no_way_round(applied, "Give local_access = true", "a new_road")
+        plain = _cure_for_no_way_round(applied, "Let local deliveries enter", "a new road")
+        error = with_cure(NoRouteError(f"{applied.where}: {problem}"), Cure(plain, with_keys, with_keys))
+        return with_faults(error, [Fault(applied.place, problem)])
+
+
+def _cure_for_no_way_round(applied: AppliedChange, allow_local_access: str, new_road: str) -> str:
+    """Return what to do about a flow that a change cuts off, with an interface's words for two of the ways."""
+    match applied.change:
+        case Close(local_access=True):
+            cure = (
+                "Local access lets in only what ends within the stretch: close on to where the flow ends, "
+                "or close less of it"
+            )
+        case Close():
+            cure = f"{allow_local_access} if it starts or ends there, close less of it"
+        case _:
+            cure = "Change less of it"
+    cure += ", or build from a larger map"
+    if applied.mode == "road":
+        cure += f", or add {new_road}"
+    return f"{cure}."
 
 
 def _ends_of_difference(detour: Detour) -> Array:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from routerisk.compute.arrays import Array
 from routerisk.cures import Cure, Interface
-from routerisk.errors import InputError, RebuildNeededError, did_you_mean, error_text, with_cure
+from routerisk.errors import InputError, RebuildNeededError, about_field, did_you_mean, error_text, with_cure
 from routerisk.io.spelling import folded, plain_words
 from routerisk.notices import Notice
 from routerisk.notices.named_places import ADDRESS_OFF_ITS_STREET, PLACE_FOUND, PLACE_IS_ROUGH
@@ -56,9 +56,11 @@ class PlaceFinder:
 
     def in_route(self, request: RouteRequest) -> tuple[RouteRequest, list[Notice]]:
         """Return a trip with its places located, and the notices on them."""
-        start = self.locate(request.start, "from", request.mode)
-        via = [self.locate(place, f"via {number}", request.mode) for number, place in enumerate(request.via, 1)]
-        end = self.locate(request.end, "to", request.mode)
+        located = []
+        for place, role in zip([request.start, *request.via, request.end], request.roles, strict=True):
+            with about_field(role.field, role.name):
+                located.append(self.locate(place, role.name, request.mode))
+        start, *via, end = located
         update = {"start": start.place, "via": [stop.place for stop in via], "end": end.place}
         return request.model_copy(update=update), _notices_of(start, *via, end)
 
@@ -82,8 +84,10 @@ class PlaceFinder:
 
     def in_comparison(self, request: CompareRequest) -> tuple[CompareRequest, list[Notice]]:
         """Return a comparison of modes with its places located, and the notices on them."""
-        start = self.locate(request.start, "from")
-        end = self.locate(request.end, "to")
+        with about_field("from", "from"):
+            start = self.locate(request.start, "from")
+        with about_field("to", "to"):
+            end = self.locate(request.end, "to")
         notices = _notices_of(start, end)
         terminals = {}
         for mode, places in request.terminals.items():

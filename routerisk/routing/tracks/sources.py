@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from routerisk.errors import InputError
+from routerisk.errors import InputError, field_error
 from routerisk.io.text import require_file
 from routerisk.io.tracks import Recording, TrackFile, read_sent_tracks, read_tracks
 from routerisk.schemas.requests import SentFile, Track
@@ -19,7 +19,7 @@ def read_sources(sources: Sequence[Source]) -> list[TrackFile]:
         InputError: A file does not exist, or no source can be read.
     """
     if not sources:
-        raise InputError("tracks: give at least one track, or a file of tracks.")
+        raise field_error("tracks", "give at least one track, or a file of tracks.")
     files: list[TrackFile] = []
     errors = []
     for source in sources:
