@@ -15,12 +15,24 @@ from typing import Annotated
 import typer
 
 import routerisk
-from benchmarks.build import build_cost
+from benchmarks.build import build_cost, cost_of
 from benchmarks.common import MapFile, seconds_for
 from benchmarks.tiling import tiled
 
 _JOINS = 8
 _ZOOM = 14
+_CLOSE_A_ROAD = """
+import sys, time, routerisk
+study = routerisk.open_study(sys.argv[1])
+for _ in range(2):
+    start = time.perf_counter()
+    study.whatif({"close": [{"segments": int(sys.argv[2])}]})
+    print(time.perf_counter() - start)
+"""
+_FIND_THE_WORST_ROAD = """
+import sys, routerisk
+print(routerisk.open_study(sys.argv[1]).hotspots(1, mode="road").hotspots[0].segment_id)
+"""
 _Questions = Iterator[Callable[[], object]]
 
 
@@ -47,17 +59,11 @@ def _street_views(study: routerisk.Study) -> _Questions:
     return (partial(view, *study.segment(index).geometry.coordinates[0]) for index in range(0, count, count // 5))
 
 
-def _closures(study: routerisk.Study) -> _Questions:
-    spots = study.hotspots(2, mode="road").hotspots
-    return (partial(study.whatif, {"close": [{"segments": [spot.segment_id]}]}) for spot in spots)
-
-
 _KINDS: dict[str, Callable[[routerisk.Study], _Questions]] = {
     "a route of least risk": _routes,
     "a recommended route": partial(_routes, objective="recommended"),
     "the ten worst places": _hotspots,
     "a map tile with six layers": _street_views,
-    "a what-if on a closure": _closures,
 }
 
 
@@ -71,6 +77,25 @@ def _ask(folder: Path, kind: str) -> None:
         f"s; {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20:.1f} GB",
         flush=True,
     )
+
+
+def _closure_cost(folder: Path) -> tuple[float, float, float]:
+    """Return the seconds that closing the worst road takes in a new process, those of doing so again, and the GB."""
+    segment_id = int(cost_of("-c", _FIND_THE_WORST_ROAD, folder).printed)
+    cost = cost_of("-c", _CLOSE_A_ROAD, folder, segment_id)
+    first_s, again_s = map(float, cost.printed.split())
+    return first_s, again_s, cost.peak_gb
+
+
+def compare_closures(town: Path, region: Path) -> None:
+    """Print what closing one road costs in the region, as ratios to the same in one town."""
+    _closure_cost(town)  # This compiles whatever is not compiled yet.
+    labels = (("first", "s"), ("again", "s"), ("peak memory", "GB"))
+    figures = [
+        f"{label} {in_region:.2g} {unit}, {in_region / in_town:.1f} times one town's {in_town:.2g}"
+        for (label, unit), in_town, in_region in zip(labels, _closure_cost(town), _closure_cost(region), strict=True)
+    ]
+    print(f"a what-if on a closure: {'; '.join(figures)}", flush=True)
 
 
 def main(
@@ -89,6 +114,9 @@ def main(
             process = get_context("fork").Process(target=_ask, args=(folder, kind))
             process.start()
             process.join()
+        town = Path(scratch) / "town"
+        build_cost(map_file, town)
+        compare_closures(town, folder)
 
 
 if __name__ == "__main__":

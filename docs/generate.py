@@ -98,7 +98,7 @@ def _study_tables() -> Iterator[str]:
 
 
 def _study_table(table: Table) -> Iterator[str]:
-    is_shared = table in (schema.EXPOSURE_TABLE, schema.DEPOTS_TABLE, schema.TOWNS_TABLE)
+    is_shared = table not in (*schema.NETWORK_TABLES, *schema.MAP_TABLES, schema.GRID_TABLE)
     yield f"### `{table.name}`\n" if is_shared else f"### `MODE/{table.name}`\n"
     yield f"{table.meaning}\n"
     rows = []

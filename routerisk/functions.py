@@ -53,11 +53,12 @@ def build(
         >>> study = routerisk.build("town.osm.pbf", "town", flows="flows.csv", weather="wind.csv")
         >>> print(study.summary.expected_fatalities_per_year)
     """
+    from routerisk.analysis.overview import with_overview
     from routerisk.builder.study import build_study, make_job
 
     folder = Path(output).resolve()
     job = make_job(source, options, refresh, progress or ignore_progress)
-    build_study(job, folder, scheduler)
+    build_study(job, folder, scheduler, finish=with_overview)
     return Study(folder)
 
 

@@ -7,9 +7,10 @@ from pathlib import Path
 from routerisk.analysis.decisions.demand import Demand, demands_of, read_demands, read_places
 from routerisk.analysis.decisions.districts import Districts, grid_districts, layer_districts
 from routerisk.analysis.decisions.trip_names import named_by_their_ends
+from routerisk.analysis.overview import is_large, overview_of
 from routerisk.analysis.recommend import recommend
 from routerisk.analysis.whatif.named_places import ChangeLocator
-from routerisk.analysis.whatif.run import run_whatif
+from routerisk.analysis.whatif.run import run_whatif, run_whatif_locally
 from routerisk.compute.arrays import Progress
 from routerisk.cures import Cure
 from routerisk.errors import InputError, at_place, field_error, with_cure
@@ -90,7 +91,13 @@ def answer_whatif(
     notices += dict.fromkeys(locator.notices)
     study, planner = _view_for(views, demands, request.changes)
     # The layer is read at once. A grid must cover the people that a change adds, so the districts are made later.
-    make_districts = partial(_districts, layer=_district_layer(request, files), files=files, grid_m=request.grid_m)
+    layer = _district_layer(request, files)
+    make_districts = partial(_districts, layer=layer, files=files, grid_m=request.grid_m)
+    needs_the_whole = demands or save or layer or request.wants_uncertainty
+    if is_large(study) and not needs_the_whole:
+        answer = run_whatif_locally(study, overview_of(views.built.data), request, source, progress)
+        if answer:
+            return answer.with_notices([*answer.notices, *notices])
     result = run_whatif(study, planner, request, source, demands, make_districts, progress)
     if save:
         with locked_staging(save) as staging:

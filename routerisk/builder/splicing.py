@@ -22,13 +22,22 @@ _ENTRY_AXIS_OF_RAGGED_TABLE = {"first_outcome": "outcome", "first_place": "nearb
 """By the stored name of the array that says where each row starts, the axis along which the rows' entries lie."""
 
 
-def select_segments(table: _Table, segments: Array) -> _Table:
-    """Return a table that has no ragged rows, such as `Segments`, with only the segments at these indices."""
-    selected = {
-        field.python_name: array.take(segments, position_of("segment", field))
-        for field, array in stored_arrays(table)
-        if "segment" in field.axes
-    }
+def select_segments(table: _Table, segments: Array, segment_count: int = 0) -> _Table:
+    """Return a table with only the segments at these indices. One with ragged rows needs its `segment_count`."""
+    arrays = stored_arrays(table)
+    selected = {}
+    kept_along_axis = {"segment": segments}
+    for field, first in arrays:
+        if "segment" in field.rows:
+            rows = (np.arange(0, len(first) - 1, segment_count)[:, None] + segments).ravel()
+            starts = first[rows]
+            stops = first[rows + 1]
+            selected[field.python_name] = offsets(stops - starts)
+            kept_along_axis[_ENTRY_AXIS_OF_RAGGED_TABLE[field.name]] = ranges(starts, stops)[0]
+    for field, array in arrays:
+        for axis, kept in kept_along_axis.items():
+            if axis in field.axes:
+                selected[field.python_name] = array.take(kept, position_of(axis, field))
     return replace(table, **selected)
 
 

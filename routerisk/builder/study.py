@@ -1,6 +1,6 @@
 """A study is built and put in its folder here, or its inputs are only checked."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -19,6 +19,7 @@ from routerisk.parameters import Parameters
 from routerisk.regulations.criteria import with_named_set
 from routerisk.regulations.goods_table import with_goods_table
 from routerisk.schemas.study import CheckedInputs
+from routerisk.storage.data import StudyData
 from routerisk.storage.folder import check_target, save_study
 from routerisk.storage.staging import locked_staging
 
@@ -66,8 +67,11 @@ def make_job(source: object, options: Mapping[str, Any], refresh: bool, progress
     )
 
 
-def build_study(job: BuildJob, target: Path, scheduler: str | None = None) -> None:
-    """Build a study into the folder `target`. With the address of a dask `scheduler`, its cluster runs the tiles."""
+def build_study(job: BuildJob, target: Path, scheduler: str | None, finish: Callable[[StudyData], StudyData]) -> None:
+    """Build a study into the folder `target`. With the address of a dask `scheduler`, its cluster runs the tiles.
+
+    `finish` adds to the study what only the higher layers can work out, just before it is written.
+    """
     check_target(target)
     with (
         locked_staging(target) as staging,
@@ -82,7 +86,7 @@ def build_study(job: BuildJob, target: Path, scheduler: str | None = None) -> No
         if executor.reused:
             stage += f", with {executor.reused:,} tiles from an earlier try"
         start_stage(job.progress, stage)
-        save_study(study, staging)
+        save_study(finish(study), staging)
         del study  # On some systems, the files that it maps would keep the staging folder from being removed.
 
 

@@ -107,6 +107,7 @@ def build(
     json: Json = False,
 ) -> None:
     """Build a study from a map, or from your own roads."""
+    from routerisk.analysis.overview import with_overview
     from routerisk.builder.study import build_study, make_job
     from routerisk.cli import output
     from routerisk.report.text import study as study_text
@@ -114,7 +115,7 @@ def build(
     folder = folder.resolve()
     with output.progress_bar() as progress:
         job = make_job(source, inputs.settings(), inputs.refresh, progress)
-        build_study(job, folder, scheduler)
+        build_study(job, folder, scheduler, finish=with_overview)
     output.show(open_engine(folder).summary, study_text.summary, json, assumptions)
 
 

@@ -77,6 +77,19 @@ def release_pages() -> None:
             pages.madvise(mmap.MADV_DONTNEED)
 
 
+def release_pages_of(table: object) -> None:
+    """Hand back the pages of those of an object's arrays that are mapped from a study's files, which are read-only."""
+    if not hasattr(mmap, "MADV_DONTNEED"):
+        return
+    for value in vars(table).values():
+        if isinstance(value, np.ndarray) and not value.flags.writeable:
+            base: object = value
+            while isinstance(base, np.ndarray):
+                base = base.base
+            if isinstance(base, mmap.mmap):
+                base.madvise(mmap.MADV_DONTNEED)
+
+
 def blocks_of(count: int) -> Iterator[slice]:
     """Yield the rows from 0 to `count` in blocks, and release the pages after each. There is at least one block."""
     for start in range(0, max(count, 1), BLOCK_SIZE):

@@ -98,13 +98,17 @@ class ExposureIndex:
             return self.event_places
         return []
 
-    @cached_property
-    def outline_index(self) -> OutlineIndex:
-        """The rings with their four counts, ready to be looked up by place."""
-        outlines = Outlines(
+    @property
+    def outlines(self) -> Outlines:
+        """The rings with their four counts."""
+        return Outlines(
             xy=self.xy, first=self.first, bounds=self.bounds, area=self.area, centre=self.centre, density=self.density
         )
-        return OutlineIndex(outlines)
+
+    @cached_property
+    def outline_index(self) -> OutlineIndex:
+        """The rings, ready to be looked up by place."""
+        return OutlineIndex(self.outlines)
 
     def totals_within(self, box: Array) -> Outlines:
         """Return the rings that may touch a box, with the people indoors and outdoors added up.

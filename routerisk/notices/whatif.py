@@ -25,6 +25,12 @@ FLOW_ENDS_WITHIN_CHANGE = NoticeType(
         python="If it must get in, give local_access = true.",
     ),
 )
+DISTRICTS_NEAR_CHANGES = NoticeType(
+    code="districts_near_changes",
+    level="info",
+    bears_on="answer",
+    problem="This study is large, so only the districts within reach of the changes are listed. All sums are whole.",
+)
 PLACE_TAKEN_TO_ROAD = NoticeType(
     code="place_taken_to_road",
     level="caution",

@@ -56,6 +56,7 @@ from routerisk.risk.transport import TransportRisk
 from routerisk.schemas.requests import Mode
 from routerisk.schemas.study import ByGroup, StudySummary, TransProfile
 from routerisk.storage.fields import NotStored
+from routerisk.storage.overview import Overview
 
 NEEDED = {
     "road": "roads",
@@ -419,6 +420,7 @@ class StudyData:
         towns: The named settlements, unless it has no geometry or was built before they were kept.
         gazetteer: The addresses and businesses, on the same terms.
         checksum: A hash of the manifest of the folder that it was opened from, which covers all its files.
+        overview: Its yearly sums and worst places, if it is large and was built since those are kept.
     """
 
     summary: StudySummary
@@ -431,6 +433,7 @@ class StudyData:
     towns: Towns | None = None
     gazetteer: Gazetteer | None = None
     checksum: str = ""
+    overview: Overview | None = None
 
     def network(self, mode: Mode) -> NetworkData:
         """Return one mode's network, or raise InputError if the study has none of that mode."""

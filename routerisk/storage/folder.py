@@ -93,6 +93,8 @@ def _write(study: StudyData, folder: Path) -> None:
         write_table(schema.TOWNS_TABLE, study.towns, ENGINE_LABELS, folder / schema.TOWNS_TABLE.name)
     if study.gazetteer:
         write_table(schema.GAZETTEER_TABLE, study.gazetteer, ENGINE_LABELS, folder / schema.GAZETTEER_TABLE.name)
+    if study.overview:
+        write_table(schema.OVERVIEW_TABLE, study.overview, ENGINE_LABELS, folder / schema.OVERVIEW_TABLE.name)
     for name, layer in study.layers.items():
         with (folder / f"{name}.parquet").open("wb") as file:
             file.writelines(byte_chunks(layer))
@@ -221,4 +223,9 @@ def _assemble(stored: StoredStudy, layers: dict[str, Array], has_geometry: bool)
         return StudyData(summary, parameters, networks, grids, layers)
     exposure = read(schema.EXPOSURE_TABLE)
     depots = read(schema.DEPOTS_TABLE)
-    return StudyData(summary, parameters, networks, grids, layers, exposure, depots, towns, gazetteer)
+    overview = None
+    if schema.OVERVIEW_TABLE.name in stored.tables:
+        overview = read(schema.OVERVIEW_TABLE)
+    return StudyData(
+        summary, parameters, networks, grids, layers, exposure, depots, towns, gazetteer, overview=overview
+    )

@@ -4,6 +4,8 @@ docs/study-format.md is written from this module. A stored name never changes, w
 CONTRIBUTING.md says how to add a field.
 """
 
+from dataclasses import asdict
+
 from routerisk.exposure.depots import Depots
 from routerisk.exposure.event_places import decode_event_places, encode_event_places
 from routerisk.exposure.features import Places
@@ -32,6 +34,7 @@ from routerisk.risk.transport import TransportRisk
 from routerisk.storage.axes import NEIGHBOURS
 from routerisk.storage.data import BuildNotes
 from routerisk.storage.fields import ArrayField, Table, ValueField
+from routerisk.storage.overview import Overview, decode_totals
 from routerisk.storage.stored_notices import decode_notices, encode_notices
 
 FORMAT_VERSION = 2
@@ -508,4 +511,27 @@ GAZETTEER_TABLE = Table(
 )
 """The gazetteer, which all modes share, if the study has geometry."""
 
-ALL_TABLES = [*NETWORK_TABLES, *MAP_TABLES, GRID_TABLE, EXPOSURE_TABLE, DEPOTS_TABLE, TOWNS_TABLE, GAZETTEER_TABLE]
+OVERVIEW_TABLE = Table(
+    "overview",
+    "What a what-if needs to know of the parts of the study that it does not touch.",
+    Overview,
+    [
+        ValueField("totals", "The yearly sums over all segments.", asdict, decode_totals),
+        ArrayField("worst_xy", "The worst distinct places, the worst first.", ("worst_place", "xy")),
+        ArrayField("worst_stretch_m", "The length of line that the place stands for.", ("worst_place",)),
+        ArrayField("trans_xy", "The segment with the highest TRANS score on a square of 250 m.", ("square", "xy")),
+        ArrayField("trans_score", "That score.", ("square",)),
+    ],
+)
+"""The overview, if the study is large."""
+
+ALL_TABLES = [
+    *NETWORK_TABLES,
+    *MAP_TABLES,
+    GRID_TABLE,
+    EXPOSURE_TABLE,
+    DEPOTS_TABLE,
+    TOWNS_TABLE,
+    GAZETTEER_TABLE,
+    OVERVIEW_TABLE,
+]

@@ -9,25 +9,29 @@ import numpy as np
 
 from routerisk.analysis.decisions.assignment import PathFlow
 from routerisk.analysis.decisions.demand import Demand
+from routerisk.analysis.decisions.differences import link_differences
 from routerisk.analysis.decisions.district_risk import DistrictRisk
 from routerisk.analysis.decisions.districts import Districts
 from routerisk.analysis.decisions.individual import compare_individual_risk
-from routerisk.analysis.decisions.situation import Situation, pad_segments
+from routerisk.analysis.decisions.situation import Situation
 from routerisk.analysis.decisions.wording import SAME_WITHIN, disagreement_notices, tables_in_words
-from routerisk.analysis.geometry import segments_geojson
 from routerisk.analysis.hotspots.ranking import hotspots
-from routerisk.builder.summary import headcount, verdict_lengths
+from routerisk.builder.summary import headcount
+from routerisk.compute.area import Area
 from routerisk.compute.arrays import Array, Progress
 from routerisk.notices import Notice
+from routerisk.notices.whatif import DISTRICTS_NEAR_CHANGES
 from routerisk.risk.contours import contour_levels
 from routerisk.risk.outcomes import Outcomes
 from routerisk.routing.comparison import firmness_of
 from routerisk.routing.nearby import NOBODY
 from routerisk.schemas.decisions import Difference, District, Outcome, PeopleInContour, Sureness, TripOutcome
 from routerisk.schemas.losers import LosersAndGainers
-from routerisk.schemas.requests import HotspotsRequest, Mode
+from routerisk.schemas.requests import HotspotsRequest
 from routerisk.schemas.routes import Firmness
+from routerisk.schemas.study import ByGroup
 from routerisk.storage.data import NetworkData
+from routerisk.storage.overview import Totals
 from routerisk.wording import deaths_a_year, percentage
 
 _LOG = logging.getLogger(__name__)
@@ -133,6 +137,22 @@ def _more_or_fewer(count: int, unit: str) -> str:
     return f"{count:,} more {unit}"
 
 
+class PartOfStudy(NamedTuple):
+    """This says how two situations that hold only a part of a study stand to the whole.
+
+    Attributes:
+        whole: The whole study's totals before the changes.
+        highest_trans_elsewhere: The highest TRANS score outside the part.
+        districts: The land whose districts are reported on.
+        sources: The land whose accidents can reach those districts.
+    """
+
+    whole: Totals
+    highest_trans_elsewhere: int
+    districts: Area
+    sources: Area
+
+
 class _Assessment(NamedTuple):
     outcome: Outcome
     notices: list[Notice]
@@ -140,16 +160,30 @@ class _Assessment(NamedTuple):
 
 
 def compare(
-    before: Situation, after: Situation, districts: Districts | None, uncertainty: bool, progress: Progress
+    before: Situation,
+    after: Situation,
+    districts: Districts | None,
+    uncertainty: bool,
+    progress: Progress,
+    part: PartOfStudy | None = None,
 ) -> Comparison:
     """Compare two situations. With `uncertainty`, each hotspot afterwards says how well its place in the list holds."""
     _LOG.info("Comparing the risk before and after")
     progress("Before and after", 0)
     inside_before = inside_after = people = None
     if after.study.has_geometry:
-        inside_before, inside_after, people = compare_individual_risk(before, after)
-    outcome_before = _assess(before, inside_before, uncertainty=False).outcome
-    outcome_after, notices, assumptions = _assess(after, inside_after, uncertainty)
+        inside_before, inside_after, people = compare_individual_risk(before, after, is_whole=part is None)
+    totals_before = before.totals()
+    totals_after = after.totals()
+    if part:
+        totals_after = part.whole.exchanging(totals_before, totals_after)
+        totals_before = part.whole
+    outcome_before = _assess(before, totals_before, inside_before, uncertainty=False).outcome
+    outcome_after, notices, assumptions = _assess(after, totals_after, inside_after, uncertainty)
+    if part:
+        for outcome in (outcome_before, outcome_after):
+            outcome.highest_trans_score = max(outcome.highest_trans_score or 0, part.highest_trans_elsewhere)
+        notices = [*notices, DISTRICTS_NEAR_CHANGES()]
     notices = [*disagreement_notices(_reductions_by_table(outcome_before, outcome_after)), *notices]
     for network in after.study.networks.values():
         assumptions = [*assumptions, *network.other_rate_assumptions]
@@ -158,10 +192,10 @@ def compare(
     described_districts: list[District] = []
     if districts:
         progress("Who bears the risk", 0)
-        described_districts, district_notices = _compare_districts(before, after, districts)
+        described_districts, district_notices = _compare_districts(before, after, districts, part)
         notices = [*notices, *district_notices]
         assumptions = [*assumptions, *districts.assumptions]
-    differences = [link for mode in after.study.networks for link in _link_differences(before, after, mode)]
+    differences = [link for mode in after.study.networks for link in link_differences(before, after, mode)]
     return Comparison(
         before=outcome_before,
         after=outcome_after,
@@ -173,31 +207,30 @@ def compare(
     )
 
 
-def _assess(situation: Situation, people_inside: Array | None, uncertainty: bool) -> _Assessment:
+def _assess(situation: Situation, totals: Totals, people_inside: Array | None, uncertainty: bool) -> _Assessment:
     """Return the figures of one situation. `people_inside` is [level, period], or None for a link table."""
     study = situation.study
     networks = list(study.networks.values())
-    by_network = [network.everyone.outcomes_per_year(situation.flows[network.mode]) for network in networks]
-    by_group = situation.fatalities_by_group()
     outcome = Outcome(
-        expected_fatalities_per_year=by_group.neighbours + by_group.road_users,
-        expected_fatalities_by_group=by_group,
-        expected_fatalities_by_rates=situation.fatalities_by_table(),
-        fn_curve=Outcomes(networks[0].outcomes.levels, np.sum(by_network, axis=0)).fn_curve(),
-        hours_per_year=situation.hours_per_year,
-        km_per_year=situation.km_per_year,
+        expected_fatalities_per_year=totals.neighbours + totals.road_users,
+        expected_fatalities_by_group=ByGroup(neighbours=totals.neighbours, road_users=totals.road_users),
+        expected_fatalities_by_rates=totals.by_rates,
+        fn_curve=Outcomes(networks[0].outcomes.levels, np.array(totals.outcomes)).fn_curve(),
+        hours_per_year=totals.hours,
+        km_per_year=totals.km,
     )
     if people_inside is None:
         return _Assessment(outcome=outcome, notices=[], assumptions=networks[0].notes.flows)
     ranking = hotspots(study, HotspotsRequest.checked({"uncertainty": uncertainty}))
     outcome.hotspots = ranking.hotspots
-    outcome.societal_km = verdict_lengths(networks)
+    outcome.societal_km = {
+        name: {verdict: round(km, 2) for verdict, km in lengths.items()} for name, lengths in totals.societal_km.items()
+    }
     outcome.contours = [
         PeopleInContour(individual_risk_per_year=level, people_inside=headcount(people.clip(min=0).round(3)))
         for level, people in zip(contour_levels(study.criteria_sets), people_inside, strict=True)
     ]
-    score_m = sum(network.trans_scores @ network.segments.length_m for network in networks)
-    outcome.trans_score_km = float(score_m / 1000)
+    outcome.trans_score_km = totals.trans_score_km
     outcome.highest_trans_score = max(int(network.trans_scores.max()) for network in networks)
     notices = [_as_afterwards(notice) for notice in ranking.notices]
     return _Assessment(outcome=outcome, notices=notices, assumptions=ranking.assumptions)
@@ -211,7 +244,7 @@ def _as_afterwards(notice: Notice) -> Notice:
 
 
 def _compare_districts(
-    before: Situation, after: Situation, districts: Districts
+    before: Situation, after: Situation, districts: Districts, part: PartOfStudy | None
 ) -> tuple[list[District], list[Notice]]:
     """Return the risk in each district before and after, and the notices about the districts."""
     risk_after = DistrictRisk(after.study, districts)
@@ -226,47 +259,20 @@ def _compare_districts(
             road_users += [risk_after.where_they_drive(network, by_segment) for by_segment in on_roads]
         fatalities_before = before.neighbour_fatalities(mode, len(network.segments))
         fatalities_after = after.neighbour_fatalities(mode)
+        if part:
+            is_source = part.sources.holds(network.segments.middle_xy)
+            fatalities_before = fatalities_before * is_source
+            fatalities_after = fatalities_after * is_source
         if risk_before is risk_after:
             totals += risk_after.by_district(network, fatalities_before, fatalities_after)
         else:
             totals[0] += risk_before.by_district(network, fatalities_before)[0]
             totals[1] += risk_after.by_district(network, fatalities_after)[0]
+    if part:
+        is_near = np.append(part.districts.holds(districts.middle_xy), False)
+        whole = part.whole.neighbours + part.whole.road_users
+        return risk_after.describe(totals * is_near, road_users * is_near, whole), []
     return risk_after.describe(neighbours=totals, road_users=road_users), risk_after.notices
-
-
-def _link_differences(before: Situation, after: Situation, mode: Mode) -> list[Difference]:
-    """Return each link of a mode on which the risk or the flow changes, summed over its segments that change."""
-    network = after.study.networks[mode]
-    segments = network.segments
-    # Both arrays are [before or after, segment].
-    risks = np.array([side.fatalities(mode, len(segments)).sum(axis=(0, 1)) for side in (before, after)])
-    flows = np.array([pad_segments(side.flows[mode].sum(axis=(0, 1)), len(segments)) for side in (before, after)])
-    changed = np.flatnonzero(_differs(risks) | _differs(flows))
-    if not len(changed):
-        return []
-    links, link_starts = np.unique(segments.link[changed], return_index=True)
-    length_m = np.add.reduceat(segments.length_m[changed], link_starts)
-    risk_before, risk_after = np.add.reduceat(risks[:, changed], link_starts, axis=1).tolist()
-    transport_m = np.add.reduceat((flows * segments.length_m)[:, changed], link_starts, axis=1)
-    transports_before, transports_after = (transport_m / length_m).tolist()
-    geometries = segments_geojson(network, np.split(changed, link_starts[1:]))
-    return [
-        Difference(
-            name=network.links.name(link),
-            mode=mode,
-            length_m=float(length_m[index]),
-            before=risk_before[index],
-            after=risk_after[index],
-            transports_before=transports_before[index],
-            transports_after=transports_after[index],
-            geometry=geometries[index],
-        )
-        for index, link in enumerate(links.tolist())
-    ]
-
-
-def _differs(pair: Array) -> Array:
-    return np.asarray(abs(pair[1] - pair[0]) > SAME_WITHIN * pair.max(axis=0))
 
 
 class MeanTransport(NamedTuple):

@@ -141,7 +141,7 @@ class DistrictRisk:
         for network in self._study.networks.values():
             is_used[self.district_of_segments(network)] = True
         squares = np.flatnonzero(is_used[:-1])
-        middle_xy = shapely.get_coordinates(shapely.centroid(self._districts.shapes[squares]))
+        middle_xy = self._districts.middle_xy[squares]
         main_streets = self._main_street_by_square()
         names = [
             with_town(f"around {main_streets.get(square, nearest)}", town)
@@ -159,14 +159,14 @@ class DistrictRisk:
             return self._districts.names[district]
         return _OUTSIDE
 
-    def describe(self, neighbours: Array, road_users: Array) -> list[District]:
+    def describe(self, neighbours: Array, road_users: Array, least_total: float = 0) -> list[District]:
         """Return the districts for an answer, the greatest loser first, from their expected fatalities a year.
 
         Each group's fatalities are [before or after, district]. All of the user's districts are given. Of a grid, only
-        the squares with more than a negligible risk are.
+        the squares with more than a negligible risk are. That is measured against the total, or against `least_total`.
         """
         before, after = neighbours + road_users
-        total = max(before.sum(), after.sum())
+        total = max(before.sum(), after.sum(), least_total)
         if self._districts.grid:
             is_shown = np.maximum(before, after) > _NEGLIGIBLE_SHARE * total
         else:

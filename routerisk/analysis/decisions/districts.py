@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from routerisk.compute.area import Area
 from routerisk.compute.arrays import Array
 from routerisk.cures import Cure
 from routerisk.errors import InputError, with_cure
@@ -65,6 +66,11 @@ class Districts:
     def __len__(self) -> int:
         return len(self.shapes) + 1
 
+    @property
+    def middle_xy(self) -> Array:
+        """This is the middle of each district that has a shape."""
+        return np.asarray(shapely.get_coordinates(shapely.centroid(self.shapes)))
+
     def locate(self, xy: Array) -> Array:
         """Return the district of each point. Of two districts that overlap, the first counts."""
         district = np.full(len(xy), len(self.shapes))
@@ -82,14 +88,21 @@ class Districts:
         return district
 
 
-def grid_districts(study: StudyData, side_m: float | None) -> Districts:
-    """Return the squares of a grid that covers a study's people."""
+def usual_side_m(study: StudyData) -> float:
+    """Return the side of a grid's squares, where the user gives none."""
+    return max(study.parameters.decisions.districts.square_m, _LEAST_SIDE_M)
+
+
+def grid_districts(study: StudyData, side_m: float | None, area: Area | None = None) -> Districts:
+    """Return the squares of a grid that covers a study's people, and its lines or those in an area."""
     assumptions = []
     if not side_m:
-        usual = study.parameters.decisions.districts
-        side_m = max(usual.square_m, _LEAST_SIDE_M)
-        assumptions = usual.assumptions()
-    bounds = study.exposure.bounds
+        side_m = usual_side_m(study)
+        assumptions = study.parameters.decisions.districts.assumptions()
+    xy = np.vstack([network.segments.middle_xy for network in study.networks.values()])
+    if area:
+        xy = xy[area.holds(xy)]
+    bounds = np.vstack([study.exposure.bounds, np.hstack([xy, xy])])
     corner_xy = bounds[:, :2].min(axis=0) // side_m * side_m
     size = ((bounds[:, 2:].max(axis=0) - corner_xy) // side_m).astype(int) + 1
     if size.prod() > _MOST_SQUARES:

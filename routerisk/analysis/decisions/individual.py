@@ -26,7 +26,7 @@ class IndividualComparison(NamedTuple):
     losers_and_gainers: LosersAndGainers
 
 
-def compare_individual_risk(before: Situation, after: Situation) -> IndividualComparison:
+def compare_individual_risk(before: Situation, after: Situation, *, is_whole: bool) -> IndividualComparison:
     """Compare two situations. A study knows the counts for its own flows, so only what has changed is worked out."""
     if before.is_of_trips:
         change = change_between(before.study, after.study, None)
@@ -35,7 +35,7 @@ def compare_individual_risk(before: Situation, after: Situation) -> IndividualCo
     stored = np.array([list(dict(contour.people_inside).values()) for contour in before.study.summary.contours])
     corners = changed_tiles(before.study, after.study)
     tile_count = max(len(grid.corner_xy) for grid in before.study.grids.values())
-    if len(corners) > _MOST_TILES_RECOUNTED * tile_count:
+    if is_whole and len(corners) > _MOST_TILES_RECOUNTED * tile_count:
         change = change_between(before.study, after.study, None)
         inside_after = change.inside_after
     else:

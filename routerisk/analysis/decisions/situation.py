@@ -10,12 +10,14 @@ import numpy as np
 from routerisk.analysis.decisions.assignment import PathFlow, segment_flows
 from routerisk.analysis.uncertainty import release_ratios
 from routerisk.builder.rescoring import with_flows
+from routerisk.builder.summary import verdict_lengths
 from routerisk.compute.arrays import Array
 from routerisk.notices.whatif import STUDY_OF_TRIPS_ALONE
 from routerisk.routing.flow_times import hours_of_flows
 from routerisk.schemas.requests import Mode
 from routerisk.schemas.study import ByGroup
 from routerisk.storage.data import NetworkData, StudyData
+from routerisk.storage.overview import Totals
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +110,27 @@ class Situation:
         for mode in networks:
             totals += np.einsum("tcn,cn->t", self.release_ratios[mode], self.fatalities(mode).sum(axis=1))
         return dict(zip(names, totals.tolist(), strict=True))
+
+    def totals(self) -> Totals:
+        """Return the yearly figures that are sums over the segments."""
+        networks = list(self.study.networks.values())
+        outcomes = [network.everyone.outcomes_per_year(self.flows[network.mode]) for network in networks]
+        by_group = self.fatalities_by_group()
+        score_m = 0.0
+        societal_km = {}
+        if self.study.has_geometry:
+            score_m = sum(network.trans_scores @ network.segments.length_m for network in networks)
+            societal_km = verdict_lengths(networks)
+        return Totals(
+            neighbours=by_group.neighbours,
+            road_users=by_group.road_users,
+            by_rates=self.fatalities_by_table(),
+            outcomes=np.sum(outcomes, axis=0).tolist(),
+            hours=self.hours_per_year,
+            km=self.km_per_year,
+            trans_score_km=float(score_m / 1000),
+            societal_km=societal_km,
+        )
 
 
 def pad_segments(values: Array, segment_count: int) -> Array:

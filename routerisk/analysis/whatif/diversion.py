@@ -37,6 +37,7 @@ class Detour:
         search: The search between the stream's ends.
         amount: The stream's size, in the unit of the flows.
         is_cut_short: Whether an end within the closed stretch was moved to the edge of it.
+        is_traced_far: Whether the stream had no way round within the usual distance.
     """
 
     before: SegmentPath
@@ -44,6 +45,7 @@ class Detour:
     search: Trip
     amount: float
     is_cut_short: bool = False
+    is_traced_far: bool = False
 
 
 class NoDetourError(NoRouteError):
@@ -124,7 +126,7 @@ class FlowDiverter:
             arcs = self._tracer.trace(seed_arc, remaining, factor * self._traced_m)
             detour = self._full_detour(arcs)
             if detour:
-                return arcs, detour
+                return arcs, replace(detour, is_traced_far=factor > 1)
         arcs = self._tracer.trace(seed_arc, remaining, self._traced_m)
         detour = self._local_detour(arcs) or self._shortened_detour(arcs)
         if detour:

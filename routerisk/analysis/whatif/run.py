@@ -6,31 +6,39 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from routerisk.analysis.decisions.comparison import compare, mean_transport, reduction_uncertainty, trip_outcome
+from routerisk.analysis.decisions.comparison import (
+    PartOfStudy,
+    compare,
+    mean_transport,
+    trip_outcome,
+)
 from routerisk.analysis.decisions.demand import GIVE_TRIPS, Demand
-from routerisk.analysis.decisions.districts import Districts
+from routerisk.analysis.decisions.districts import Districts, grid_districts, usual_side_m
 from routerisk.analysis.decisions.situation import Situation
 from routerisk.analysis.geometry import areas_of, segments_geojson
-from routerisk.analysis.uncertainty import UncertaintySampler
+from routerisk.analysis.overview import with_overview
 from routerisk.analysis.whatif.applied import AppliedChange
 from routerisk.analysis.whatif.changes import ChangeApplier
+from routerisk.analysis.whatif.draws import sureness_of
+from routerisk.analysis.whatif.locality import localities
 from routerisk.analysis.whatif.rerouting import require_fit_for_trips, reroute_trips
 from routerisk.analysis.whatif.segment_properties import roads_without_rate_factors
 from routerisk.analysis.whatif.traffic import FlowChanger
 from routerisk.analysis.whatif.trans_differences import trans_differences
 from routerisk.builder.rescoring import with_flows, within_reach
 from routerisk.builder.revision import complete_changed_study
-from routerisk.compute.arrays import Array, Progress
-from routerisk.errors import InputError, with_cure
+from routerisk.compute.arrays import Progress
+from routerisk.errors import InputError, NoRouteError, with_cure
 from routerisk.exposure.people import People
 from routerisk.notices import Notice
 from routerisk.notices.whatif import STUDY_IS_WHATIF, STUDY_OF_TRIPS_ALONE
 from routerisk.routing.planner import RoutePlanner
 from routerisk.schemas.changes import CargoChange, NewRoad, Speed, Stretch, WhatIfRequest
-from routerisk.schemas.decisions import ChangeMade, Reroute, Sureness, TripOutcome, WhatIf
+from routerisk.schemas.decisions import ChangeMade, Reroute, TripOutcome, WhatIf
 from routerisk.schemas.requests import Mode
 from routerisk.schemas.study import Areas, Lines
 from routerisk.storage.data import NetworkData, StudyData
+from routerisk.storage.overview import Overview
 
 _LOG = logging.getLogger(__name__)
 _USUAL_WEATHER = "Individual risk keeps the usual mix of day and night weather, although a timed closure shifts it."
@@ -72,7 +80,7 @@ class WhatIfResult:
             networks={mode: _with_notice(network, is_whatif) for mode, network in study.networks.items()},
         )
         added_people = People.joined(self.added_people) if self.added_people else None
-        return complete_changed_study(study, added_people, progress)
+        return with_overview(complete_changed_study(study, added_people, progress))
 
 
 def _with_notice(network: NetworkData, notice: Notice) -> NetworkData:
@@ -95,6 +103,7 @@ class _TrafficResponse:
     trips: list[TripOutcome]
     notices: list[Notice]
     assumptions: list[str]
+    has_traced_far: bool = False
 
 
 def run_whatif(
@@ -128,13 +137,48 @@ def run_whatif(
     else:
         require_fit_for_trips(applier.applied)
         response = _response_of_trips(study, applier, planner("road"), demands, progress)
-    unscaled_roads = roads_without_rate_factors(study, applier.study, applier.applied)
-    response = replace(response, after=replace(response.after, unscaled_roads=unscaled_roads))
-    _note_plots_out_of_reach(applier.applied, response.after)
+    response = _completed(response, study, applier)
     answer = _answer(request, applier, response, make_districts(applier.study), progress)
     return WhatIfResult(
         answer=answer, after=response.after, added_people=applier.added_people, name=request.changes.name
     )
+
+
+def run_whatif_locally(
+    study: StudyData, overview: Overview, request: WhatIfRequest, source: str, progress: Progress
+) -> WhatIf | None:
+    """Compare a large study's own flows before and after some changes, weighing only the part that they touch.
+
+    It returns None if their effects reach too far for that. A flow with no way round nearby may have one further off.
+    """
+    side_m = request.grid_m or usual_side_m(study)
+    for locality in localities(study, overview, request.changes, source, side_m):
+        extract = locality.extract.study
+        _LOG.info("Making the changes of %s on %d segments", source, sum(map(len, locality.extract.segments.values())))
+        progress("Making the changes", 0)
+        applier = ChangeApplier(extract)
+        applier.apply(locality.translated(request.changes), source)
+        try:
+            response = _completed(_response_of_flows(extract, applier, progress), extract, applier)
+        except NoRouteError:
+            return None
+        if response.has_traced_far:
+            return None
+        part = locality.part_for(response.before, response.after, applier.applied)
+        if part:
+            districts = grid_districts(applier.study, request.grid_m, locality.window)
+            answer = _answer(request, applier, response, districts, progress, part)
+            locality.renumber(answer, applier.study)
+            return answer
+    return None
+
+
+def _completed(response: _TrafficResponse, study: StudyData, applier: ChangeApplier) -> _TrafficResponse:
+    """Return a response that knows the roads without the changes' factors on rates, and note the idle plots."""
+    unscaled_roads = roads_without_rate_factors(study, applier.study, applier.applied)
+    after = replace(response.after, unscaled_roads=unscaled_roads)
+    _note_plots_out_of_reach(applier.applied, after)
+    return replace(response, after=after)
 
 
 def _response_of_flows(study: StudyData, applier: ChangeApplier, progress: Progress) -> _TrafficResponse:
@@ -142,6 +186,7 @@ def _response_of_flows(study: StudyData, applier: ChangeApplier, progress: Progr
     on_stretches = [applied for applied in applier.applied if isinstance(applied.change, Stretch)]
     reroutes = []
     notices = []
+    has_traced_far = False
     for mode, network in applier.study.networks.items():
         changes = [applied for applied in on_stretches if applied.mode == mode]
         if changes or network is not study.networks[mode]:
@@ -149,6 +194,7 @@ def _response_of_flows(study: StudyData, applier: ChangeApplier, progress: Progr
             changer = FlowChanger(network, changes)
             changer.apply()
             networks[mode] = with_flows(network, changer.flows)
+            has_traced_far |= changer.has_traced_far
             reroutes += changer.reroutes
             notices += [*changer.tunnel_notices, *changer.notices]
     after = Situation.from_flows(replace(applier.study, networks=networks))
@@ -164,6 +210,7 @@ def _response_of_flows(study: StudyData, applier: ChangeApplier, progress: Progr
         trips=[],
         notices=notices,
         assumptions=assumptions,
+        has_traced_far=has_traced_far,
     )
 
 
@@ -216,9 +263,10 @@ def _answer(
     response: _TrafficResponse,
     districts: Districts | None,
     progress: Progress,
+    part: PartOfStudy | None = None,
 ) -> WhatIf:
     study = applier.study
-    comparison = compare(response.before, response.after, districts, request.wants_uncertainty, progress)
+    comparison = compare(response.before, response.after, districts, request.wants_uncertainty, progress, part)
     assumptions = list(response.assumptions)
     if any(applied.hours for applied in applier.applied):
         assumptions.append(_USUAL_WEATHER)
@@ -227,7 +275,7 @@ def _answer(
     assumptions += comparison.assumptions
     uncertainty = None
     if request.wants_uncertainty:
-        uncertainty = _uncertainty(response.before, response.after)
+        uncertainty = sureness_of(response.before, response.after)
     trans = []
     if study.has_geometry:
         trans = trans_differences(response.before.study, response.after.study, applier.applied)
@@ -263,29 +311,3 @@ def _describe_change(study: StudyData, applied: AppliedChange) -> ChangeMade:
     elif len(applied.segments):
         geometry = segments_geojson(study.networks[applied.mode], [applied.segments])[0]
     return ChangeMade(change=applied.label, description=applied.description, notes=applied.notes, geometry=geometry)
-
-
-def _uncertainty(before: Situation, after: Situation) -> Sureness | None:
-    sampler = UncertaintySampler(before.study.parameters, before.study.summary.flows_assumed)
-    return reduction_uncertainty(_fatalities_by_draw(before, sampler), _fatalities_by_draw(after, sampler))
-
-
-def _fatalities_by_draw(situation: Situation, sampler: UncertaintySampler) -> Array:
-    """Return the expected fatalities a year in each draw. A cargo's flow varies as a whole, since it is conserved."""
-    total = np.zeros(sampler.draws)
-    for mode, network in situation.study.networks.items():
-        fatalities = situation.fatalities(mode)
-        segments = np.flatnonzero(fatalities.any(axis=(0, 1)))
-        factors = sampler.risks(network, segments)
-        ratios = situation.release_ratios[mode]
-        table_of_draw = sampler.tables(len(ratios))
-        by_cargo = np.zeros((sampler.draws, len(fatalities)))
-        for table, ratio in enumerate(ratios):
-            by_this_table = fatalities[..., segments] * ratio[:, None, segments]
-            takes_it = table_of_draw == table
-            # Summing over periods and segments leaves [draw, cargo].
-            by_cargo[takes_it] = np.tensordot(factors[takes_it], by_this_table, ([1, 2], [1, 2]))
-        if mode != "pipeline":
-            by_cargo = by_cargo * sampler.flows(np.arange(len(fatalities)))
-        total += by_cargo.sum(axis=1)
-    return total

@@ -1,5 +1,7 @@
 """This module finds the segments that a change names."""
 
+import re
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -9,7 +11,7 @@ import shapely
 from routerisk.compute.arrays import Array
 from routerisk.errors import InputError, OffNetworkError, did_you_mean
 from routerisk.network.graph.links import NOUNS
-from routerisk.network.importers.road_matching import index_of, road_key
+from routerisk.network.importers.road_matching import road_key
 from routerisk.schemas.changes import Stretch
 from routerisk.schemas.requests import Place
 from routerisk.storage.data import NetworkData
@@ -23,30 +25,41 @@ class SegmentFinder:
         self._noun = NOUNS[network.mode]
 
     @cached_property
-    def _ways_by_key(self) -> dict[str, Array]:
-        """This gives the ways of each ref, name and id, and of each name as answers show it, with a ref in brackets."""
+    def _labels_by_key(self) -> dict[str, list[int]]:
+        """This gives the labels that have each ref or name."""
+        labels_by_key = defaultdict(list)
+        for label, (name, ref) in enumerate(self._network.links.labels):
+            for text in {name, ref, *ref.split(";")} - {""}:
+                labels_by_key[road_key(text)].append(label)
+        labels_by_key.pop("", None)
+        return labels_by_key
+
+    def _is_way_of(self, road: str) -> Array:
+        """Return whether each way has an id, a ref or a name, or is shown in answers so, with a ref in brackets."""
         links = self._network.links
-        ways_by_key = {}
-        for index, shown_name in enumerate(links.names):
-            if shown_name.endswith(")"):
-                ways_by_key[road_key(shown_name)] = np.flatnonzero(links.way_name == index)
-        for key, (_, ways) in index_of(links).items():
-            ways_by_key[key] = ways
-        return ways_by_key
+        key = road_key(road)
+        way_id = re.fullmatch(rf"{re.escape(links.source_kind)}/(-?[0-9]{{1,18}})", key)
+        if way_id and (links.way_id == int(way_id[1])).any():
+            return np.asarray(links.way_id == int(way_id[1]))
+        labels = self._labels_by_key.get(key)
+        if labels is None:
+            shown = (f"{name} ({ref})" if name and ref else "" for name, ref in links.labels)
+            labels = [label for label, text in enumerate(shown) if text and road_key(text) == key]
+        return np.isin(links.way_label, labels)
 
     def knows(self, road: str) -> bool:
         """Return whether the network has a road of some ref, name or id."""
-        return road_key(road) in self._ways_by_key
+        return bool(self._is_way_of(road).any())
 
     def on_roads(self, roads: Sequence[str], where: str) -> Array:
         """Return whether each segment lies on one of some roads, each given by its ref, name or id."""
         links = self._network.links
         way_is_named = np.zeros(len(links.way_id), bool)
         for road in roads:
-            ways = self._ways_by_key.get(road_key(road))
-            if ways is None:
+            is_way = self._is_way_of(road)
+            if not is_way.any():
                 raise self._unknown_road(road, where)
-            way_is_named[ways] = True
+            way_is_named |= is_way
         return np.asarray(way_is_named[links.way[self._network.segments.link]])
 
     def _unknown_road(self, road: str, where: str) -> InputError:

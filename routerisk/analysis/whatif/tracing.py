@@ -15,7 +15,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from routerisk.compute.arrays import Array
+from routerisk.compute.arrays import Array, offsets, ranges
 from routerisk.network.graph.links import Links
 from routerisk.routing.search.graph import Graph
 
@@ -46,6 +46,7 @@ class StreamTracer:
         self._time_s = time_s
         self._is_usable = was_open | is_closed
         self._is_closed = is_closed
+        self._first_onward, self._onward_arcs = _onward_arcs(links, graph)
         self._time_matrix = cache(self._new_time_matrix)
         self._times_from = cache(self._new_times_from)
 
@@ -66,11 +67,9 @@ class StreamTracer:
 
     def _next_arcs(self, arc: int, backwards: int, flows: Array) -> Iterator[int]:
         """Yield the arcs that carry flow on from an arc's head, without turning back."""
-        graph = self._graph
-        node = self._links.arc_head[arc]
-        for next_arc in graph.out_arcs[graph.first_out[node] : graph.first_out[node + 1]].tolist():
+        for next_arc in self._onward_arcs[self._first_onward[arc] : self._first_onward[arc + 1]].tolist():
             driven = next_arc ^ backwards
-            if flows[driven] > 0 and self._is_usable[driven] and self._turn_cosine(arc, next_arc) > _TURNING_BACK:
+            if flows[driven] > 0 and self._is_usable[driven]:
                 yield next_arc
 
     def _extend_to_a_fork(
@@ -165,6 +164,17 @@ class StreamTracer:
         (back_x, back_y), (on_x, on_y) = self._links.first_step[[arc ^ 1, next_arc]].tolist()
         lengths = ((back_x * back_x + back_y * back_y) * (on_x * on_x + on_y * on_y)) ** 0.5
         return float(-(back_x * on_x + back_y * on_y) / max(lengths, 1e-9))
+
+
+def _onward_arcs(links: Links, graph: Graph) -> tuple[Array, Array]:
+    """Return the arcs that leave each arc's head without turning back, after where those of each arc start."""
+    index, arc = ranges(graph.first_out[links.arc_head], graph.first_out[links.arc_head + 1])
+    next_arc = graph.out_arcs[index]
+    back = links.first_step[arc ^ 1]
+    on = links.first_step[next_arc]
+    cosine = -(back * on).sum(axis=1) / np.sqrt((back * back).sum(axis=1) * (on * on).sum(axis=1)).clip(min=1e-9)
+    is_onward = cosine > _TURNING_BACK
+    return offsets(np.bincount(arc[is_onward], minlength=len(links.arc_head))), next_arc[is_onward]
 
 
 def _reversed(arcs: list[int]) -> list[int]:

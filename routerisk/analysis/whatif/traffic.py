@@ -57,6 +57,7 @@ class FlowChanger:
         reroutes: The tests of all the detours, the weightiest first.
         notices: The notices about the detours.
         tunnel_notices: The notices about the doubtful tunnels that they take.
+        has_traced_far: Whether any stream had to be traced beyond the usual distance.
     """
 
     def __init__(self, network: NetworkData, changes: Sequence[AppliedChange]) -> None:
@@ -64,6 +65,7 @@ class FlowChanger:
         self.reroutes: list[Reroute] = []
         self.notices: list[Notice] = []
         self.tunnel_notices: list[Notice] = []
+        self.has_traced_far = False
         self._network = network
         self._changes = changes
         self._bans = [applied for applied in changes if applied.is_ban]
@@ -160,6 +162,7 @@ class FlowChanger:
                 detour_shift = np.bincount(detour.after.segments, minlength=segment_count) * detour.amount
                 detour_shift[detour.before.segments] -= detour.amount
                 shift[cargo, period] += detour_shift
+                self.has_traced_far |= detour.is_traced_far
                 self._record_detour(detour, detour_shift, closed_arcs)
                 if len(detour.after.segments):
                     key = (np.flatnonzero(detour_shift > 0).tobytes(), np.flatnonzero(detour_shift < 0).tobytes())

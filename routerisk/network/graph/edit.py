@@ -95,7 +95,7 @@ def isolate_segments(
     copied_ways, copy_of_link = np.unique(links.way[chosen_links], return_inverse=True)
     way = links.way.copy()
     way[chosen_links] = way_count + copy_of_link
-    links = _take(links, "way", np.append(np.arange(way_count), copied_ways))
+    links = take_along(links, "way", np.append(np.arange(way_count), copied_ways))
     return replace(layout, links=replace(links, way=way)), np.unique(way[chosen_links])
 
 
@@ -117,8 +117,8 @@ def _split_links(links: Links, pieces: _Pieces, projection: Projection) -> Links
     is_cut = pieces.starts_at_cut
     cuts_so_far = np.cumsum(is_cut)
 
-    copied = _take(links, "link", pieces.parent_link)
-    copied = _take(copied, "vertex", vertex)
+    copied = take_along(links, "link", pieces.parent_link)
+    copied = take_along(copied, "vertex", vertex)
     copied = _add_nodes(copied, int(is_cut.sum()))
 
     # The vertices on both sides of each cut are moved onto it.
@@ -282,7 +282,7 @@ def _arrays_along(table: Links | Segments, *axes: Axis) -> dict[str, Array]:
     return arrays
 
 
-def _take(links: Links, axis: Axis, index: Array) -> Links:
+def take_along(links: Links, axis: Axis, index: Array) -> Links:
     """Return the links with each array along an axis replaced by a copy of its rows at `index`."""
     return _with_arrays(links, {name: values[index] for name, values in _arrays_along(links, axis).items()})
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import zip_longest
 
+from routerisk.exposure.town_finder import with_town
 from routerisk.report.text import losers
 from routerisk.report.text.blocks import Block, Row, Table, continuing, format_figure, table
 from routerisk.routing.comparison import table_title
@@ -71,7 +72,7 @@ def recommendation_results(answer: Recommendation) -> Iterator[Block]:
     yield from _before_and_after(answer)
     if answer.hotspots_per_transport:
         rows = [
-            [spot.rank, spot.name, format_figure(spot.expected_fatalities_per_transport_km)]
+            [spot.rank, with_town(spot.name, spot.town), format_figure(spot.expected_fatalities_per_transport_km)]
             for spot in answer.hotspots_per_transport
         ]
         yield table("The worst places per transport, whatever the flows", [">", "Place", ">Fatalities per km"], rows)
@@ -304,7 +305,7 @@ def _hotspots_table(answer: Decision) -> Table:
 def _hotspot_cells(spot: Hotspot | None) -> list[str]:
     if spot is None:
         return ["", ""]
-    return [spot.name, format_figure(spot.expected_fatalities_per_km_year)]
+    return [with_town(spot.name, spot.town), format_figure(spot.expected_fatalities_per_km_year)]
 
 
 def _truncate(rows: list[Row], most: int) -> list[Row]:
