@@ -60,7 +60,7 @@ class Area:
         """Return the west, south, east and north of an area that is not empty."""
         row, column = np.divmod(self.squares + _SQUARES_IN_A_ROW // 2, _SQUARES_IN_A_ROW)
         column -= _SQUARES_IN_A_ROW // 2
-        return SQUARE_M * np.array([column.min(), row.min(), column.max() + 1, row.max() + 1])
+        return np.asarray(SQUARE_M * np.array([column.min(), row.min(), column.max() + 1, row.max() + 1]))
 
 
 NOWHERE = Area(np.empty(0, np.int64))

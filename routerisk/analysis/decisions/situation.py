@@ -119,7 +119,7 @@ class Situation:
         score_m = 0.0
         societal_km = {}
         if self.study.has_geometry:
-            score_m = sum(network.trans_scores @ network.segments.length_m for network in networks)
+            score_m = sum(float(network.trans_scores @ network.segments.length_m) for network in networks)
             societal_km = verdict_lengths(networks)
         return Totals(
             neighbours=by_group.neighbours,
@@ -128,7 +128,7 @@ class Situation:
             outcomes=np.sum(outcomes, axis=0).tolist(),
             hours=self.hours_per_year,
             km=self.km_per_year,
-            trans_score_km=float(score_m / 1000),
+            trans_score_km=score_m / 1000,
             societal_km=societal_km,
         )
 
