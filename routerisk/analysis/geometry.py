@@ -29,10 +29,12 @@ def segments_geojson(network: NetworkData, groups: Sequence[Array]) -> list[Line
     to_m = from_m + np.add.reduceat(segments.length_m[chosen], line_starts)
     lines = network.links.pieces(segments.link[chosen[line_starts]], from_m, to_m)
 
-    points = network.map.projection.to_degrees(shapely.get_coordinates(lines)).tolist()
+    # A line that crosses the antimeridian comes back in two pieces.
+    lines, line_of_piece = shapely.get_parts(network.map.projection.shapes_to_degrees(lines), return_index=True)
+    points = shapely.get_coordinates(lines).tolist()
     first_point = offsets(shapely.get_num_coordinates(lines)).tolist()
     coordinates = [points[start:stop] for start, stop in pairwise(first_point)]
-    first_line = offsets(np.bincount(group_of_segment[line_starts])).tolist()
+    first_line = offsets(np.bincount(group_of_segment[line_starts][line_of_piece])).tolist()
     return [
         Lines.model_construct(type="MultiLineString", coordinates=coordinates[start:stop])
         for start, stop in pairwise(first_line)
@@ -41,7 +43,7 @@ def segments_geojson(network: NetworkData, groups: Sequence[Array]) -> list[Line
 
 def areas_of(shapes: Array, projection: Projection) -> list[Areas | None]:
     """Return polygons in metres as areas in degrees, with None for one that is empty."""
-    return [_area(shape) for shape in shapely.orient_polygons(projection.shapes_to_degrees(shapes))]
+    return [_area(shape) for shape in projection.shapes_to_degrees(shapes)]
 
 
 def _area(shape: shapely.Geometry) -> Areas | None:

@@ -148,5 +148,7 @@ def write_geoparquet(path: Path, layers: Mapping[str, Frame], metadata: ExportMe
 
 def _write_layer(frame: Frame, path: Path, name: str, **options: object) -> None:
     geometry_type = _GEOMETRY_TYPES.get(name, "MultiPolygon")
+    if geometry_type == "LineString" and (frame.geom_type == "MultiLineString").any():  # One crosses the antimeridian.
+        geometry_type = "MultiLineString"
     is_multi = geometry_type in ("MultiLineString", "MultiPolygon")
     pyogrio.write_dataframe(frame, path, name, geometry_type=geometry_type, promote_to_multi=is_multi, **options)

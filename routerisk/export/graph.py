@@ -14,6 +14,7 @@ from routerisk.compute.arrays import Array
 from routerisk.export.fields import column_name, family_of
 from routerisk.export.metadata import ExportMetadata
 from routerisk.export.segments import segment_columns
+from routerisk.io.geometry_output import clean_degrees
 from routerisk.network.graph.links import Links
 from routerisk.network.graph.rulebook import VehicleAccess
 from routerisk.notices.exports import GRAPH_LACKS_RULES
@@ -138,7 +139,7 @@ def _arc_lines(links: Links, arcs: Array) -> Array:
     """Return each arc's line in degrees, in the direction of travel."""
     link_lines = shapely.from_ragged_array(shapely.GeometryType.LINESTRING, links.vertex_lonlat, (links.first_vertex,))
     lines = link_lines[arcs >> 1]
-    return np.asarray(np.where(arcs % 2, shapely.reverse(lines), lines))
+    return clean_degrees(np.where(arcs % 2, shapely.reverse(lines), lines))
 
 
 def _merge_by_link(network: NetworkData, by_segment: Mapping[str, Array]) -> dict[str, Array]:

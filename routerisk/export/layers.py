@@ -15,6 +15,7 @@ from routerisk.export.metadata import WGS_84, Frame
 from routerisk.export.segments import segment_columns
 from routerisk.export.zones import with_classes, zone_layer
 from routerisk.exposure.people import COUNTS
+from routerisk.io.geometry_output import clean_degrees
 from routerisk.notices import Notice
 from routerisk.notices.rankings import CONTOURS_OF_ONE_MODE
 from routerisk.schemas.requests import HotspotsRequest, Mode
@@ -84,6 +85,8 @@ def _add_towns(table: Frame, study: StudyData, xy: Array) -> None:
 
 def _read_stored_layer(study: StudyData, name: str) -> Frame:
     frame = geopandas.read_parquet(pyarrow.BufferReader(pyarrow.py_buffer(study.layers[name])))
+    # A study of format 1 was stored with no check of its shapes.
+    frame["geometry"] = clean_degrees(frame.geometry.to_numpy())
     return frame.set_crs(WGS_84, allow_override=True)
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import rasterio
 import rasterio.shutil
+from pyproj import CRS, Transformer
 from rasterio.enums import Resampling
 from rasterio.vrt import WarpedVRT
 
@@ -16,6 +17,8 @@ from routerisk.storage.data import StudyData
 
 _OPTIONS = {"driver": "GTiff", "tiled": True, "compress": "deflate", "bigtiff": "if_safer"}
 _MEANING = "The yearly chance of death for someone always there, outdoors and unprotected. 0 is under about 1e-10."
+_PROBES = 21
+_JUMP_FACTOR = 10  # Neighbouring probes that land this much further apart than most lie on two sides of the world.
 _GIVE_FLOWS = Cure(
     plain="Build the study again with a table of flows.",
     command_line="Build with --flows.",
@@ -31,7 +34,7 @@ def write_geotiff(path: Path, study: StudyData, metadata: ExportMetadata, crs: s
     if crs:
         on_own_grid = path.with_name(f"own-{path.name}")
         _write_on_own_grid(on_own_grid, study, len(bands))
-        with rasterio.open(on_own_grid) as source, WarpedVRT(source, crs=crs, resampling=Resampling.bilinear) as warped:
+        with rasterio.open(on_own_grid) as source, _warped(source, crs) as warped:
             rasterio.shutil.copy(warped, path, **_OPTIONS)
         on_own_grid.unlink()
     else:
@@ -41,6 +44,25 @@ def write_geotiff(path: Path, study: StudyData, metadata: ExportMetadata, crs: s
         file.units = ["per year"] * len(bands)
         about = json.dumps(metadata.as_json(()))
         file.update_tags(TIFFTAG_COPYRIGHT=metadata.credit, TIFFTAG_IMAGEDESCRIPTION=_MEANING, about=about)
+
+
+def _warped(source: rasterio.DatasetReader, crs: str) -> WarpedVRT:
+    """Return a raster in another coordinate system. Across the antimeridian, its longitudes run on beyond 180°."""
+    west, south, east, north = source.bounds
+    x, y = np.meshgrid(np.linspace(west, east, _PROBES), np.linspace(south, north, _PROBES))
+    x, y = Transformer.from_crs(source.crs.to_wkt(), crs, always_xy=True).transform(x, y)
+    steps = np.hypot(np.diff(x), np.diff(y))
+    if not steps.max() > _JUMP_FACTOR * np.median(steps):
+        return WarpedVRT(source, crs=crs, resampling=Resampling.bilinear)
+    if not CRS.from_wkt(crs).is_geographic:
+        raise InputError(
+            "crs: the study lies across the edge of this coordinate system, so it cannot be one raster there. "
+            "Choose a local one or EPSG:4326, or leave it out."
+        )
+    x %= 360
+    transform = rasterio.Affine(np.ptp(x) / source.width, 0, x.min(), 0, -np.ptp(y) / source.height, y.max())
+    size = {"width": source.width, "height": source.height}
+    return WarpedVRT(source, crs=crs, resampling=Resampling.bilinear, transform=transform, **size)
 
 
 def _write_on_own_grid(path: Path, study: StudyData, band_count: int) -> None:

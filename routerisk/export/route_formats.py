@@ -5,13 +5,18 @@ from pathlib import Path
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, ElementTree, SubElement
 
+import numpy as np
+import shapely
+
 from routerisk.export.metadata import MADE_BY, notes_as_json
 from routerisk.export.writing import replacing, require_ending
+from routerisk.io.geometry_output import clean_degrees
 from routerisk.schemas.base import Answer
 
 _UNITS = "Risks are those of one transport. Units are in the names, and coordinates are in WGS 84."
 # XML allows none of these characters, even escaped. The table lets `str.translate` drop them.
 _NOT_IN_XML = dict.fromkeys([*range(0x00, 0x09), 0x0B, 0x0C, *range(0x0E, 0x20), 0xFFFE, 0xFFFF])
+_GPX_EASTMOST = 179.9999999  # GPX allows -180°, but not 180°.
 # KML gives a colour as opacity, blue, green and red.
 _KML_WAY_TO_DRIVE = {"color": "ffd0660b", "width": 5}
 _KML_OTHER_ROUTE = {"color": "ff2a231d", "width": 2}
@@ -23,6 +28,11 @@ class RouteLine(NamedTuple):
     name: str
     properties: dict[str, float | str]
     coordinates: list[list[float]]
+
+    def pieces(self) -> list[list[list[float]]]:
+        """Return the coordinates as they are written: in one piece, unless the line crosses the antimeridian."""
+        shape = clean_degrees(np.array([shapely.LineString(self.coordinates)]))
+        return [shapely.get_coordinates(piece).tolist() for piece in shapely.get_parts(shape)]
 
 
 class Waypoint(NamedTuple):
@@ -84,7 +94,7 @@ def _write_gpx(path: Path, content: RouteFile) -> None:
     _add_texts(metadata, name=content.title, desc=_description(content))
     SubElement(metadata, "copyright", author=content.credit)
     for stop in content.stops:
-        waypoint = SubElement(root, "wpt", lat=f"{stop.lat:.7f}", lon=f"{stop.lon:.7f}")
+        waypoint = SubElement(root, "wpt", lat=f"{stop.lat:.7f}", lon=f"{min(stop.lon, _GPX_EASTMOST):.7f}")
         _add_texts(waypoint, name=stop.name)
         if stop.description:
             _add_texts(waypoint, desc=stop.description)
@@ -92,9 +102,10 @@ def _write_gpx(path: Path, content: RouteFile) -> None:
         track = SubElement(root, "trk")
         properties = [_property_line(key, value) for key, value in line.properties.items()]
         _add_texts(track, name=line.name, desc="\n".join(properties))
-        track_segment = SubElement(track, "trkseg")
-        for lon, lat in line.coordinates:
-            SubElement(track_segment, "trkpt", lat=f"{lat:.7f}", lon=f"{lon:.7f}")
+        for piece in line.pieces():
+            track_segment = SubElement(track, "trkseg")
+            for lon, lat in piece:
+                SubElement(track_segment, "trkpt", lat=f"{lat:.7f}", lon=f"{min(lon, _GPX_EASTMOST):.7f}")
     ElementTree(root).write(path, "utf-8", xml_declaration=True)
 
 
@@ -116,8 +127,13 @@ def _write_kml(path: Path, content: RouteFile) -> None:
         extended_data = SubElement(placemark, "ExtendedData")
         for key, value in line.properties.items():
             _add_texts(SubElement(extended_data, "Data", name=key), value=value)
-        points = " ".join(f"{lon:.7f},{lat:.7f}" for lon, lat in line.coordinates)
-        _add_texts(SubElement(placemark, "LineString"), tessellate=1, coordinates=points)
+        pieces = line.pieces()
+        parent = placemark
+        if len(pieces) > 1:
+            parent = SubElement(placemark, "MultiGeometry")
+        for piece in pieces:
+            points = " ".join(f"{lon:.7f},{lat:.7f}" for lon, lat in piece)
+            _add_texts(SubElement(parent, "LineString"), tessellate=1, coordinates=points)
     if content.is_round:
         for stop in content.stops:
             placemark = SubElement(document, "Placemark")
@@ -127,9 +143,7 @@ def _write_kml(path: Path, content: RouteFile) -> None:
 
 
 def _write_geojson(path: Path, content: RouteFile) -> None:
-    features = [
-        _feature({"name": line.name, **line.properties}, "LineString", line.coordinates) for line in content.lines
-    ]
+    features = [_line_feature(line) for line in content.lines]
     if content.is_round:
         for stop in content.stops:
             features.append(
@@ -146,6 +160,14 @@ def _write_geojson(path: Path, content: RouteFile) -> None:
         "features": features,
     }
     path.write_text(json.dumps(collection), encoding="utf-8")
+
+
+def _line_feature(line: RouteLine) -> dict[str, object]:
+    properties = {"name": line.name, **line.properties}
+    pieces = line.pieces()
+    if len(pieces) > 1:
+        return _feature(properties, "MultiLineString", pieces)
+    return _feature(properties, "LineString", pieces[0])
 
 
 def _feature(properties: dict[str, float | str], kind: str, coordinates: object) -> dict[str, object]:

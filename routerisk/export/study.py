@@ -16,6 +16,7 @@ from routerisk.export.metadata import WGS_84, ExportMetadata, Frame
 from routerisk.export.raster import write_geotiff
 from routerisk.export.styles import raster_style
 from routerisk.export.writing import replacing, require_ending
+from routerisk.io.geometry_output import DEGREE_DECIMALS, clean_degrees, clean_shapes
 from routerisk.io.gis import coordinate_system
 from routerisk.io.text import sha256
 from routerisk.routing.search.router import Router
@@ -25,6 +26,7 @@ from routerisk.storage.data import StudyData
 from routerisk.storage.manifest import MANIFEST_FILE
 
 _LOG = logging.getLogger(__name__)
+_PLANE_DECIMALS = 5
 _LARGEST_COORDINATE = 1e8  # A larger one means that the point lies outside the coordinate system.
 
 
@@ -175,4 +177,16 @@ def _layers_to_write(study: StudyData, file_format: _LayerFormat, request: Expor
     frames = {name: frame.to_crs(crs) for name, frame in frames.items()}
     if not all(abs(frame.total_bounds).max() < _LARGEST_COORDINATE for frame in frames.values() if len(frame)):
         raise InputError(f"crs: the study lies outside {request.crs}. Choose another, such as EPSG:4326.")
-    return frames
+    return {name: _cleaned(frame, crs) for name, frame in frames.items()}
+
+
+def _cleaned(frame: Frame, crs: CRS) -> Frame:
+    """Return a layer whose shapes are valid again in another coordinate system."""
+    shapes = frame.geometry.to_numpy()
+    if not crs.is_geographic:
+        shapes = clean_shapes(shapes, _PLANE_DECIMALS)
+    elif crs.axis_info[0].unit_name == "degree":
+        shapes = clean_degrees(shapes)
+    else:
+        shapes = clean_shapes(shapes, DEGREE_DECIMALS)
+    return frame.set_geometry(shapes, crs=crs)

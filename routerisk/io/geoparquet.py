@@ -12,6 +12,7 @@ import shapely
 
 from routerisk.compute.arrays import Array
 from routerisk.compute.memmap import ArrayBuilder
+from routerisk.io.geometry_output import clean_degrees
 
 _GEO_METADATA = {
     "version": "1.0.0",
@@ -65,7 +66,8 @@ def to_geoparquet(parts: Iterable[Mapping[str, Array]], credit: str) -> Array:
 def to_geojson(content: Array) -> str:
     """Return the bytes from `to_geoparquet` as a FeatureCollection, with numbers to four significant digits."""
     table = pq.read_table(pa.BufferReader(pa.py_buffer(content)))
-    geometries = shapely.to_geojson(shapely.from_wkb(np.array(table["geometry"].to_pylist(), object)))
+    # A study of format 1 was stored with no check of its shapes.
+    geometries = shapely.to_geojson(clean_degrees(shapely.from_wkb(np.array(table["geometry"].to_pylist(), object))))
     rows = table.drop_columns("geometry").to_pylist()
     features = ",".join(_feature_json(geometry, row) for geometry, row in zip(geometries, rows, strict=True))
     credit = json.dumps(table.schema.metadata[b"credit"].decode())

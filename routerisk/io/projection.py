@@ -9,10 +9,12 @@ from pyproj import Proj
 
 from routerisk.compute.arrays import Array
 from routerisk.errors import InputError
+from routerisk.io.geometry_output import DEGREE_DECIMALS, bounding_box, clean_degrees, joined_across_antimeridian
 
 # A map is refused if its lengths are off by more than the first share. Below the second, it needs no scale.
 _LARGEST_LENGTH_ERROR = 0.005
 _NEGLIGIBLE_LENGTH_ERROR = 0.002
+_NEAR_ANTIMERIDIAN_DEG = 135
 _EARTH_RADIUS_M = 6.371e6
 
 
@@ -89,12 +91,18 @@ class Projection:
 
     def to_degrees(self, xy: Array) -> Array:
         """Return points in degrees, rounded to 7 decimals as OpenStreetMap's own coordinates are."""
-        return np.column_stack(self._proj(*split_axes(xy), inverse=True)).round(7)
+        return np.column_stack(self._proj(*split_axes(xy), inverse=True)).round(DEGREE_DECIMALS)
 
     def shapes_to_metres(self, shapes: Array) -> Array:
-        """Return shapely geometries in metres."""
+        """Return shapely geometries in metres. One that was cut at the antimeridian is whole again."""
+        if abs(self.lon) > _NEAR_ANTIMERIDIAN_DEG:
+            shapes = joined_across_antimeridian(shapes)
         return np.asarray(shapely.transform(shapes, self.to_metres))
 
     def shapes_to_degrees(self, shapes: Array) -> Array:
-        """Return shapely geometries in degrees."""
-        return np.asarray(shapely.transform(shapes, self.to_degrees))
+        """Return shapely geometries in degrees, ready to be written: valid, wound and cut at the antimeridian."""
+        return clean_degrees(shapely.transform(shapes, self.to_degrees))
+
+    def box_in_degrees(self, shape: shapely.Geometry) -> list[float]:
+        """Return a shape's west, south, east and north. Across the antimeridian, west is the greater."""
+        return bounding_box(self.to_degrees(shapely.get_coordinates(shape)))

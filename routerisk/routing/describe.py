@@ -3,6 +3,7 @@
 import numpy as np
 
 from routerisk.compute.arrays import Array, run_starts
+from routerisk.io.geometry_output import answer_line
 from routerisk.methods.trans.categories import stand_ins
 from routerisk.network.graph.links import Links
 from routerisk.network.graph.polylines import trace
@@ -122,11 +123,8 @@ def _figures_from_map(
 def _geometry(links: Links, path: Path) -> tuple[LineString, list[int]]:
     """Return a path's line, through the map's own nodes and the stops, and where the stops between the ends are."""
     line, first_vertex_of_step = trace(links.polylines, path.arcs >> 1, *path.span_m(links))
-    coordinates = line.tolist()
-    if len(coordinates) == 1:  # GeoJSON asks for at least two points.
-        coordinates *= 2
     stop_indices = first_vertex_of_step[run_starts(path.leg)[1:]].tolist()
-    return LineString.model_construct(type="LineString", coordinates=coordinates), stop_indices
+    return answer_line(line.tolist()), stop_indices
 
 
 def _risk_along(length_m: Array, fatalities: Array) -> list[float]:

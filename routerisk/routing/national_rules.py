@@ -3,6 +3,7 @@
 from dataclasses import replace
 from datetime import datetime
 
+from routerisk.io.geometry_output import wrapped_longitude
 from routerisk.notices import Notice
 from routerisk.notices.countries import GENERAL_BAN, GENERAL_BANS_UNCHECKED, LORRY_LIMITS_NOT_APPLIED, ROUTE_ABROAD
 from routerisk.regulations.clock import Span, in_words, in_zone
@@ -55,7 +56,7 @@ def general_bans_on(
 
 def _locales_of(route: Route, home: Locale) -> list[Locale]:
     if home.other_countries and route.geometry:
-        return locales_along(route.geometry.coordinates, home)
+        return locales_along([(wrapped_longitude(lon), lat) for lon, lat in route.geometry.coordinates], home)
     return [home]
 
 

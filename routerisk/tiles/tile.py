@@ -3,12 +3,14 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 
 import mapbox_vector_tile
 import numpy as np
 import shapely
 
 from routerisk.compute.arrays import Array, group_indices
+from routerisk.io.geometry_output import clean_shapes
 from routerisk.io.projection import Projection
 
 _EXTENT = 4096  # A tile's side has this many units, in which its coordinates are whole numbers.
@@ -80,27 +82,31 @@ class Tile:
         return bytes(mapbox_vector_tile.encode(layers, default_options=_ENCODING_OPTIONS))
 
     def _merge_features(self, part: Features) -> Iterator[dict[str, object]]:
-        """Yield one feature for all shapes with equal properties. Those with the greater properties are drawn last."""
+        """Yield the shapes with equal properties together. Those with the greater properties are drawn last."""
         ranks = np.column_stack([np.unique(values, return_inverse=True)[1] for values in part.properties.values()])
         for _, members in group_indices(ranks[:, ::-1]):
-            geometry = self._clip_and_simplify(part.shapes[members])
-            if geometry is not None and not geometry.is_empty:
-                properties = {key: values.item(members[0]) for key, values in part.properties.items()}
+            properties = {key: values.item(members[0]) for key, values in part.properties.items()}
+            for geometry in self._clip_and_simplify(part.shapes[members]):
                 yield {"geometry": geometry, "properties": properties}
 
-    def _clip_and_simplify(self, shapes: Array) -> shapely.Geometry | None:
-        """Return what the tile can show of the shapes, as one geometry in its own units. That may be empty, or None."""
+    def _clip_and_simplify(self, shapes: Array) -> list[shapely.Geometry]:
+        """Return what the tile can show of the shapes, in its own units and as few valid geometries as can be."""
         dimensions = shapely.get_dimensions(shapes[0])
         parts = shapely.get_parts(shapely.clip_by_rect(shapes, *self.bounds))
         parts = shapely.transform(parts[shapely.get_dimensions(parts) == dimensions], self._to_tile_units)
-        if dimensions == 0:
-            return shapely.multipoints(parts)
+        if dimensions == 2:
+            parts = parts[shapely.area(parts) >= _LEAST_AREA_PIXELS * _UNITS_PER_PIXEL**2]
+            parts = shapely.get_parts(shapely.simplify(parts, _TOLERANCE_UNITS, preserve_topology=False))
+            return _apart(shapely.get_parts(clean_shapes(parts[shapely.area(parts) > 0], decimals=0)))
         if dimensions == 1:
-            lines = shapely.line_merge(shapely.multilinestrings(parts[shapely.length(parts) > 0]))
-            return shapely.simplify(lines, _TOLERANCE_UNITS, preserve_topology=False)
-        parts = parts[shapely.area(parts) >= _LEAST_AREA_PIXELS * _UNITS_PER_PIXEL**2]
-        parts = shapely.get_parts(shapely.simplify(parts, _TOLERANCE_UNITS, preserve_topology=False))
-        return shapely.multipolygons(shapely.orient_polygons(parts[shapely.area(parts) > 0]))
+            lines = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(parts[shapely.length(parts) > 0])))
+            lines = shapely.simplify(lines, _TOLERANCE_UNITS, preserve_topology=False)
+            parts = lines[shapely.length(lines) > 0]
+        if not len(parts):
+            return []
+        if dimensions == 0:
+            return [shapely.multipoints(parts)]
+        return [shapely.multilinestrings(parts)]
 
     def _to_tile_units(self, xy: Array) -> Array:
         lon, lat = self.projection.to_degrees(xy).T
@@ -110,3 +116,16 @@ class Tile:
         world_y = 0.5 - np.arcsinh(np.tan(np.radians(lat))) / (2 * np.pi)
         in_tiles = np.column_stack([world_x, world_y]) * 2**self.z - [self.x, self.y]
         return np.asarray((in_tiles * _EXTENT).round())
+
+
+def _apart(polygons: Array) -> list[shapely.Geometry]:
+    """Return polygons as a few multipolygons in which no two meet. A valid one cannot hold a terrace of houses."""
+    group = [0] * len(polygons)
+    later, earlier = shapely.STRtree(polygons).query(polygons, predicate="intersects")
+    neighbours: dict[int, list[int]] = {}
+    for one, other in zip(later[later > earlier].tolist(), earlier[later > earlier].tolist(), strict=True):
+        neighbours.setdefault(one, []).append(other)
+    for one in sorted(neighbours):
+        taken = {group[other] for other in neighbours[one]}
+        group[one] = next(number for number in count() if number not in taken)
+    return [shapely.multipolygons(polygons[np.equal(group, number)]) for number in sorted(set(group))]

@@ -14,9 +14,9 @@ NEIGHBOURS_ALONE = {"road_users": False}
 """With these options, a study counts only the people who were drawn."""
 
 
-def at(x, y):
+def at(x, y, plane=_PLANE):
     """Return a point of the drawing as (lat, lon)."""
-    lon, lat = _PLANE(x, y, inverse=True)
+    lon, lat = plane(x, y, inverse=True)
     return round(lat, 7), round(lon, 7)
 
 
@@ -38,7 +38,8 @@ def ways_of(route):
 class Sketch:
     """A small map. Ways meet where they share a point, and each method that draws returns the id of what it drew."""
 
-    def __init__(self):
+    def __init__(self, plane=_PLANE):
+        self.plane = plane
         self.nodes = {}
         self.node_tags = {}
         self.ways = []
@@ -82,7 +83,7 @@ class Sketch:
             "outdoor_day": outdoor_day,
             "outdoor_night": outdoor_night,
         }
-        geometry = {"type": "Polygon", "coordinates": [[at(*point)[::-1] for point in ring]]}
+        geometry = {"type": "Polygon", "coordinates": [[at(*point, self.plane)[::-1] for point in ring]]}
         self.population.append({"type": "Feature", "properties": counts, "geometry": geometry})
 
     def save(self, path):
@@ -97,7 +98,7 @@ class Sketch:
 
         for point, number in self.nodes.items():
             if point != MISSING:
-                lat, lon = at(*point)
+                lat, lon = at(*point, self.plane)
                 add("node", number, self.node_tags[number], lat=str(lat), lon=str(lon))
         for number, (nodes, way_tags) in enumerate(self.ways, 1):
             way = add("way", number, way_tags)

@@ -11,6 +11,7 @@ from routerisk.compute.arrays import Array
 from routerisk.errors import NotFoundError
 from routerisk.frequency.rate_tables import road_type_names
 from routerisk.frequency.weather import PERIODS
+from routerisk.io.geometry_output import answer_line
 from routerisk.methods.trans.categories import stand_ins
 from routerisk.network.graph.class_reasons import class_reasons, explain_class
 from routerisk.network.graph.links import KINDS
@@ -34,7 +35,6 @@ from routerisk.schemas.study import (
     CargoRisk,
     FnCurve,
     Inspection,
-    LineString,
     RoadTraffic,
     ScenarioShare,
     SegmentAnswer,
@@ -198,7 +198,7 @@ def _profile(network: NetworkData, segment: int) -> SegmentProfile:
         tunnel=links.way_is_tunnel[way],
         divided=segments.flow_share[segment] < 1,
         rules=links.rule_tags[links.way_rules[way]],
-        geometry=LineString(coordinates=lonlat.tolist()),
+        geometry=answer_line(lonlat.tolist()),
         accident_probability=network.risk.accident_probability[segment],
         accident_rate_origin="class" if np.isnan(segments.given_rate[segment]) else "user",
         traffic=_traffic(network, segment),

@@ -14,13 +14,14 @@ from routerisk.analysis.site.sources import Source
 from routerisk.analysis.site.stretches import stretch_of_drawn, stretch_of_study
 from routerisk.compute.arrays import Array
 from routerisk.exposure.town_finder import with_town
+from routerisk.io.geometry_output import answer_line
 from routerisk.network.graph.segments import point_spacing_m
 from routerisk.risk.acceptance import gravest, verdict_on, worst_point
 from routerisk.risk.outcome_table import FATALITY_LEVELS
 from routerisk.risk.outcomes import Outcomes
 from routerisk.schemas.site import SocietalLines
 from routerisk.schemas.site_plan import CriteriaLine, KilometreRisk, WorstKilometre
-from routerisk.schemas.study import LineString, Verdict
+from routerisk.schemas.study import Verdict
 from routerisk.wording import change_in_words, deaths_a_year, ratio_in_words
 
 AfterPlan = dict[Source, Array]
@@ -71,7 +72,7 @@ class SiteKilometres:
             length_m=outcomes.length_m[kilometre],
             distance_m=line.distance(self._neighbours.plot),
             segment_id=stretch.segment_ids[kilometre] if stretch.segment_ids else None,
-            geometry=LineString(coordinates=study.map.projection.to_degrees(shapely.get_coordinates(line)).tolist()),
+            geometry=answer_line(study.map.projection.to_degrees(shapely.get_coordinates(line)).tolist()),
             lines=self._criteria_lines(),
             people_on_plot=self._on_plot,
             before=self._risk(outcomes.before[kilometre]),

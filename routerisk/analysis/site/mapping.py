@@ -15,10 +15,12 @@ from routerisk.analysis.site.sources import Source
 from routerisk.compute.arrays import Array
 from routerisk.compute.machine import parallel_map
 from routerisk.exposure.raster import filled_contours
+from routerisk.io.geometry_output import clean_degrees
 from routerisk.io.projection import Projection
 from routerisk.risk.contours import LEVELS
 from routerisk.schemas.assessment import SiteAssessment
 from routerisk.schemas.site import GeoJson
+from routerisk.schemas.study import LineString
 
 _MARGIN_M = 120
 _COARSE_CELLS_ON_LONGER_SIDE = 32
@@ -54,10 +56,10 @@ def site_map(
         *_area_features(population),
         *_source_features(evaluator.sources, window),
     ]
-    window, *shapes = projection.shapes_to_degrees(np.array([window, *(feature.shape for feature in features)]))
+    shapes = projection.shapes_to_degrees(np.array([feature.shape for feature in features]))
     return {
         "type": "FeatureCollection",
-        "bbox": list(window.bounds),
+        "bbox": projection.box_in_degrees(window),
         "features": [
             {"type": "Feature", "geometry": shapely.geometry.mapping(shape), "properties": feature.properties}
             for shape, feature in zip(shapes, features, strict=True)
@@ -70,7 +72,7 @@ def plan_features(answer: SiteAssessment) -> list[GeoJson]:
     drawn: list[tuple[GeoJson | None, GeoJson]] = []
     kilometre = answer.worst_kilometre
     if kilometre:
-        drawn.append((kilometre.geometry.model_dump(), {"layer": "worst-kilometre", "name": kilometre.name}))
+        drawn.append((_as_written(kilometre.geometry), {"layer": "worst-kilometre", "name": kilometre.name}))
     for finding in answer.measures:
         if finding.measure:
             properties = {"layer": "measure", "name": finding.name, "kind": finding.measure.kind}
@@ -80,6 +82,12 @@ def plan_features(answer: SiteAssessment) -> list[GeoJson]:
         name = f"Smallest setback, {setback.distance_m:g} m"
         drawn.append((setback.extent, {"layer": "smallest-setback", "name": name, "distance_m": setback.distance_m}))
     return [{"type": "Feature", "geometry": shape, "properties": properties} for shape, properties in drawn if shape]
+
+
+def _as_written(line: LineString) -> GeoJson:
+    """Return an answer's line as a feature holds it, in two pieces if it crosses the antimeridian."""
+    (shape,) = clean_degrees(np.array([shapely.LineString(line.coordinates)]))
+    return dict(shapely.geometry.mapping(shape))
 
 
 def _contour_features(evaluator: Evaluator, window: shapely.Geometry, limits: Iterable[float]) -> list[_Feature]:

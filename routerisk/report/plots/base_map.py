@@ -21,10 +21,12 @@ from routerisk.schemas.study import Areas, Lines, LineString
 from routerisk.storage.data import StudyData
 from routerisk.wording import listed
 
+KEY_BESIDE_MM = 58
+"""A key stands beside its map if the figure has this much room there."""
+
 _MARGIN_MM = 8
 _LEAST_WIDTH_M = 1200.0
 _MOST_CROWDED_OUT_IN_KEY = 8
-_KEY_BESIDE_MM = 58
 _LEAST_MAP_BESIDE_KEY_MM = 110
 
 
@@ -124,7 +126,7 @@ class BaseMap(Canvas):
         if crowded_out:
             names = listed([marker.text for marker in crowded_out], _MOST_CROWDED_OUT_IN_KEY)
             entries.append(legend_note(f"Shown only as dots, for want of room: {names}"))
-        if round(self._spare_mm) >= _KEY_BESIDE_MM:
+        if round(self._spare_mm) >= KEY_BESIDE_MM:
             add_key(self.axes, entries, title, self._spare_mm - 2, is_beside=True)
         else:
             add_key(self.axes, entries, title, self.paper.size_mm[0] + self._spare_mm)
@@ -132,14 +134,14 @@ class BaseMap(Canvas):
 
 def figure_size_mm(axes: Axes) -> Array:
     """Return the width and the height of the figure that some axes are in."""
-    return np.array(axes.figure.bbox.size) / axes.figure.dpi * MM_PER_INCH
+    return np.asarray(np.divide(axes.figure.bbox.size, axes.figure.dpi) * MM_PER_INCH)
 
 
 def _frame_for(focus: Array, room_mm: Array, margin_mm: float) -> Frame:
     """Return the whole figure, or else leave room for the key beside the map if that shows the points as large."""
     width_m, height_m = np.ptp(focus, axis=0)
     width_mm, height_mm = room_mm
-    beside_key_mm = width_mm - _KEY_BESIDE_MM
+    beside_key_mm = width_mm - KEY_BESIDE_MM
     is_upright = width_m * (height_mm - 2 * margin_mm) <= height_m * (beside_key_mm - 2 * margin_mm)
     if is_upright and beside_key_mm >= _LEAST_MAP_BESIDE_KEY_MM:
         return Frame(0, 0, beside_key_mm, height_mm)

@@ -24,7 +24,7 @@ _DARKEST_DECADE = -4
 _ZONE_DASHES = ((0, (5, 2)), (0, (2.5, 1.5)), (0, (6, 1.5, 1, 1.5)), (0, (1, 1.2)))
 
 
-def add_contours(base_map: BaseMap, levels: Sequence[float], shapes: Array) -> list[Artist]:
+def add_contours(base_map: BaseMap, levels: Sequence[float], shapes: Array, prefix: str = "") -> list[Artist]:
     """Fill the contours. Return the entries of those in view, the highest first."""
     entries: list[Artist] = []
     for order, index in enumerate(np.argsort(levels)):
@@ -32,7 +32,7 @@ def add_contours(base_map: BaseMap, levels: Sequence[float], shapes: Array) -> l
         colour = to_hex(_RISK_COLOURS(float(share)))
         style = {"edgecolor": colour, "linewidth": base_map.least_outline, "joinstyle": "round"}
         if len(base_map.add_areas(shapes[index : index + 1], colour, base_map.tint_zorder + order / 100, **style)):
-            entries.insert(0, area_entry(f"{chance_a_year(levels[index])} or higher", colour))
+            entries.insert(0, area_entry(f"{prefix}{chance_a_year(levels[index])} or higher", colour))
     return entries
 
 

@@ -11,8 +11,7 @@ from matplotlib.axes import Axes
 
 from routerisk.compute.arrays import Array
 from routerisk.io.projection import Projection
-from routerisk.report.plots import fonts
-from routerisk.report.plots.base_map import BaseMap, Frame, figure_size_mm, points_of
+from routerisk.report.plots.base_map import KEY_BESIDE_MM, BaseMap, Frame, figure_size_mm, points_of
 from routerisk.report.plots.drawing import INK, MM_PER_INCH, legend_note
 from routerisk.report.plots.map_key import area_entry, line_entry
 from routerisk.report.plots.map_labels import Marker
@@ -22,7 +21,7 @@ from routerisk.schemas.site import GeoJson
 from routerisk.storage.data import StudyData
 
 _KILOMETRE_COLOUR = "#c62d1f"
-_MEASURE_COLOUR = "#007a5e"
+_MEASURE_COLOUR = "#0072b2"
 _OTHER_SOURCE_COLOUR = "#6b737c"
 _SOURCE_DASHES = ("solid", (0, (3, 1)), (0, (1, 1)), (0, (5, 1, 1, 1)))
 _MOST_SOURCES_IN_KEY = 4
@@ -33,8 +32,9 @@ _AREA_STYLES = {
 }
 _AREA_LABELS = {"outdoor": "The plan: people outdoors", "indoor": "The plan: new buildings"}
 _SPARE_MARGIN_M = 70  # So much of the margin round the plot may be cut off, to fit the page.
+_WIDEST_BESIDE_KEY = 1.15  # A map may shrink by this factor to have its key beside it.
 _PANEL_HEIGHT_MM = 58
-_PANEL_KEY_MM = 15
+_PANEL_KEY_MM = 20
 _PANEL_GAP_MM = 4
 
 
@@ -80,15 +80,13 @@ class SiteMaps:
 
         The frame shows only ground for which the contours were worked out.
         """
-        room_mm = figure_size_mm(axes)
-        extent_m = np.ptp(self._corners, axis=0)
-        m_per_mm = max((extent_m - 2 * _SPARE_MARGIN_M).clip(min=1) / room_mm)
-        m_per_mm = max(m_per_mm, min(extent_m / room_mm))
-        frame = Frame(0, 0, *np.minimum(room_mm, extent_m / m_per_mm))
+        frame, m_per_mm = _frame_within(np.ptp(self._corners, axis=0), figure_size_mm(axes))
         middle = self._corners.mean(axis=0, keepdims=True)
         base_map = BaseMap(axes, self._ground, middle, m_per_mm * frame.width, margin_mm=0, frame=frame)
         contours = self._layer("contour")
-        entries = add_contours(base_map, [feature.level for feature in contours], _shapes_of(contours))
+        entries = add_contours(
+            base_map, [feature.level for feature in contours], _shapes_of(contours), "Chance of death: "
+        )
         entries += self._add_plan(base_map)
         entries += self._add_sources(base_map)
         entries += self._add_kilometre(base_map)
@@ -96,7 +94,7 @@ class SiteMaps:
         entries += add_zone_edges(
             base_map, [f"{zone.name} ({zone.distance_m:g} m)" for zone in zones], _shapes_of(zones)
         )
-        self._finish(base_map, entries, "The chance of death for someone who is always there" if contours else "")
+        self._finish(base_map, entries)
 
     def map_kilometre(self, axes: Axes) -> None:
         """Draw the whole of the worst kilometre, with the plot and the neighbours along it."""
@@ -125,9 +123,9 @@ class SiteMaps:
             panel = figure.add_axes((0, 0, 1, 1)) if index else axes
             frame = Frame(column * (panel_mm + _PANEL_GAP_MM), row * row_mm, panel_mm, _PANEL_HEIGHT_MM)
             base_map = BaseMap(panel, self._ground, focus, least_width_m=200, frame=frame, is_panel=True)
-            self._add_plan(base_map)
+            plan_entries = self._add_plan(base_map)
             self._add_sources(base_map)
-            self._finish(base_map, [_add_extent(base_map, extent)])
+            self._finish(base_map, [_add_extent(base_map, extent), *plan_entries])
 
     def _feature_of(self, feature: GeoJson) -> _Feature:
         properties = feature["properties"]
@@ -159,9 +157,9 @@ class SiteMaps:
         extents = []
         for finding in self._answer.measures:
             if finding.measure and finding.measure.extent and not finding.measure.not_taken:
-                name = finding.name[:1].upper() + finding.name[1:]
+                name = finding.name[:1].upper() + finding.name[1:] + ": the ground that it acts on"
                 if finding.measure.raises_risk:
-                    name += " (this raises a risk)"
+                    name += ". It raises a risk"
                 extents.append(_Extent(name, self._in_metres(finding.measure.extent)))
         setback = self._answer.smallest_setback
         if setback and setback.extent and setback.distance_m:
@@ -187,9 +185,9 @@ class SiteMaps:
         others = [source for source in self._layer("source") if source.name != main_name]
         others = [source for source in others if source.shape.intersects(base_map.paper.window)]
         others.sort(key=lambda source: -risks.get(source.name, 0))
-        if len(others) > _MOST_SOURCES_IN_KEY:
+        if others and (isinstance(self._ground, StudyData) or len(others) > _MOST_SOURCES_IN_KEY):
             base_map.add_subject(_shapes_of(others), _OTHER_SOURCE_COLOUR, 1.3, zorder=5)
-            return [*entries, line_entry("Other ways with dangerous goods", _OTHER_SOURCE_COLOUR, 1.3)]
+            return [*entries, line_entry("Other routes of dangerous goods", _OTHER_SOURCE_COLOUR, 1.3)]
         for source, dashes in zip(others, cycle(_SOURCE_DASHES)):
             base_map.add_subject(_shapes_of([source]), _OTHER_SOURCE_COLOUR, 1.3, zorder=5, linestyle=dashes)
             entries.append(line_entry(f"Also on {source.name}", _OTHER_SOURCE_COLOUR, 1.3, linestyle=dashes))
@@ -205,15 +203,22 @@ class SiteMaps:
         base_map.add_subject(self._kilometre(), _KILOMETRE_COLOUR, 5.5, zorder=4.5, alpha=0.75)
         return [line_entry(label, _KILOMETRE_COLOUR, 5.5, alpha=0.75)]
 
-    def _finish(self, base_map: BaseMap, entries: list[Artist], title: str = "") -> None:
-        base_map.finish(entries, title, fonts.drawable(self._collection.get("credit", "")))
+    def _finish(self, base_map: BaseMap, entries: list[Artist]) -> None:
+        base_map.finish(entries, credit=self._collection.get("credit", ""))
+
+
+def _frame_within(extent_m: Array, room_mm: Array) -> tuple[Frame, float]:
+    """Return a frame that shows the middle of some ground and nothing beyond it, and its metres to a millimetre."""
+    needed_m = (extent_m - 2 * _SPARE_MARGIN_M).clip(min=1)
+    beside_key_mm = room_mm - np.array([KEY_BESIDE_MM, 0])
+    if needed_m[0] / needed_m[1] <= _WIDEST_BESIDE_KEY * beside_key_mm[0] / beside_key_mm[1]:
+        room_mm = beside_key_mm
+    m_per_mm = float(max(*(needed_m / room_mm), min(extent_m / room_mm)))
+    return Frame(0, 0, *np.minimum(room_mm, extent_m / m_per_mm)), m_per_mm
 
 
 def _add_extent(base_map: BaseMap, extent: _Extent) -> Artist:
     shapes = np.array([extent.shape])
-    if not extent.shape.area:
-        base_map.add_lines(shapes, _MEASURE_COLOUR, 3, zorder=6)
-        return line_entry(extent.name, _MEASURE_COLOUR, 3)
     base_map.add_areas(shapes, _MEASURE_COLOUR, zorder=6, alpha=0.45)
     base_map.add_lines(shapely.boundary(shapes), _MEASURE_COLOUR, 1.2, zorder=6)
     return area_entry(extent.name, _MEASURE_COLOUR, alpha=0.55)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from routerisk.compute.arrays import Array, run_starts
+from routerisk.io.geometry_output import answer_line
 from routerisk.network.graph.links import Links
 from routerisk.network.graph.polylines import trace
 from routerisk.routing.ferries.crossings import Crossing
@@ -114,4 +115,4 @@ def _course(links: Links, path: Path, crossings: dict[int, Crossing]) -> tuple[L
             ways = links.way[link]
             of_leg = links.way_source_id[ways[run_starts(links.way_id[ways])]].tolist()
             source_ids += of_leg[source_ids[-1:] == of_leg[:1] :]
-    return LineString.model_construct(type="LineString", coordinates=points), stop_indices, source_ids
+    return answer_line(points), stop_indices, source_ids

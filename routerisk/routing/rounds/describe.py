@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from routerisk.errors import RouteRiskError, error_text
+from routerisk.io.geometry_output import answer_line
 from routerisk.risk.outcomes import Outcomes
 from routerisk.routing.carried import carried_by
 from routerisk.routing.comparison import RouteFigures, compare_routes
@@ -16,7 +17,7 @@ from routerisk.routing.rounds.ordering import RoundPlan
 from routerisk.routing.rounds.wording import round_assumptions, round_notices, round_reasons
 from routerisk.schemas.rounds import OtherOrder, Round, RoundLeg, ServedStop
 from routerisk.schemas.routes import SnappedPlace
-from routerisk.schemas.study import ByGroup, FnCurve, LineString
+from routerisk.schemas.study import ByGroup, FnCurve
 
 _MOST_POINTS_OF_FN_CURVE = 100
 
@@ -76,7 +77,9 @@ def _describe_leg(context: RoundContext, leg: DrivenLeg, start: int) -> RoundLeg
     route = leg.transport.describe(leg.path, leg.trip.time_metric, leg.risk)
     if route.geometry and not route.geometry.coordinates:  # Both stops lie on one spot, and a line needs two points.
         spot = _snapped_place(context, leg.place)
-        route.geometry = LineString.model_validate({"type": "LineString", "coordinates": [[spot.lon, spot.lat]] * 2})
+        assert spot.lon is not None
+        assert spot.lat is not None
+        route.geometry = answer_line([[spot.lon, spot.lat]])
     if leg.turns_round and route.roads:
         route.roads[0].turn = "turn round"
     return RoundLeg(

@@ -8,6 +8,7 @@ import numpy as np
 
 from routerisk.compute.arrays import Array
 from routerisk.errors import InputError, NoRouteError, error_text
+from routerisk.io.geometry_output import wrapped_longitude
 from routerisk.network.graph.rulebook import VehicleAccess
 from routerisk.notices import Notice
 from routerisk.notices.countries import GENERAL_BAN, GENERAL_BANS_UNCHECKED
@@ -181,7 +182,8 @@ class TripScorer:
         line = driven.geometry.coordinates if driven.geometry else []
         calls = self._drive.xy[self._match.points[self._calls()]]
         via = self._planner.network.map.projection.to_degrees(calls)[:MAX_STOPS, ::-1].tolist()
-        places = {"from": line[0][::-1], "to": line[-1][::-1], "via": via}
+        start, end = ([lat, wrapped_longitude(lon)] for lon, lat in (line[0], line[-1]))
+        places = {"from": start, "to": end, "via": via}
         fields = self._transport.request.model_dump(include=set(Transport.model_fields))
         try:
             answer = self._planner.answer(RouteRequest.checked(fields | places))
