@@ -15,6 +15,7 @@ from pydantic import ValidationError
 from pydantic_core import from_json
 from werkzeug.exceptions import HTTPException, MethodNotAllowed
 
+from routerisk.cures import Interface
 from routerisk.errors import InputError, RouteRiskError, with_faults
 from routerisk.io.text import shipped_folder
 from routerisk.schemas.base import explain, faults_in
@@ -23,7 +24,8 @@ from routerisk.study import Study, engine_of
 from routerisk.version import VERSION
 
 from . import best_hour, decisions, maps, places, rounds, trips
-from .replies import gzipped_response, problem_response
+from .replies import current_interface, gzipped_response, problem_response
+from .surroundings import Surroundings, create_surroundings_blueprint
 
 MAX_BODY_BYTES = 8 * 2**20
 _SECURITY_HEADERS = {
@@ -45,8 +47,20 @@ class _StrictJson(DefaultJSONProvider):
         return from_json(s, allow_inf_nan=False)
 
 
-def create_app(study: Study) -> OpenAPI:
-    """Return the WSGI application that serves a study's calls and its page."""
+def create_app(study: Study, surroundings: Surroundings | None = None) -> OpenAPI:
+    """Return the WSGI application that serves a study's calls and its page, alone or in some `surroundings`."""
+    app = new_service("application" if surroundings else "plain")
+    engine = engine_of(study)
+    for module in (trips, rounds, best_hour, places, decisions, maps):
+        app.register_api(module.create_blueprint(engine))
+    app.register_api(create_surroundings_blueprint(surroundings or Surroundings()))
+    app.add_url_rule("/api/v1/openapi.json", "openapi", lambda: app.api_doc)
+    app.add_url_rule("/", "page", lambda: app.send_static_file("index.html"))
+    return app
+
+
+def new_service(interface: Interface) -> OpenAPI:
+    """Return a service with no calls yet. It has the page's files, and words its cures for an interface."""
     # Windows may list .js as plain text, and browsers then refuse a module.
     mimetypes.add_type("text/javascript", ".js")
     app = OpenAPI(
@@ -63,15 +77,11 @@ def create_app(study: Study) -> OpenAPI:
         validation_error_callback=_refuse_invalid_request,
     )
     app.config["MAX_CONTENT_LENGTH"] = MAX_BODY_BYTES
+    app.config["INTERFACE"] = interface
     app.json = _StrictJson(app)
     app.url_map.merge_slashes = False
 
-    engine = engine_of(study)
-    for module in (trips, rounds, best_hour, places, decisions, maps):
-        app.register_api(module.create_blueprint(engine))
-    app.add_url_rule("/api/v1/openapi.json", "openapi", lambda: app.api_doc)
     app.add_url_rule("/healthz", "health", lambda: {"status": "ok"})
-    app.add_url_rule("/", "page", lambda: app.send_static_file("index.html"))
     app.add_url_rule(f"/maplibre/<any{tuple(_MAPLIBRE_MEDIA_TYPES)}:name>", "maplibre", _send_maplibre_file)
 
     app.register_error_handler(RouteRiskError, _refuse)
@@ -81,11 +91,11 @@ def create_app(study: Study) -> OpenAPI:
 
 
 def _refuse(error: RouteRiskError) -> Response:
-    return problem_response(Problem.of(error))
+    return problem_response(Problem.of(error, current_interface()))
 
 
 def _refuse_invalid_request(error: ValidationError) -> Response:
-    takes_json = request.method == "POST" and "/tables/" not in request.path
+    takes_json = request.method in ("POST", "PATCH") and "/tables/" not in request.path
     if takes_json and not isinstance(request.get_json(silent=True), dict):
         message = "The body must be a JSON object, nested at most 200 deep, and sent as application/json."
         return _refuse(InputError(message))
@@ -104,7 +114,7 @@ def _refuse_http_fault(error: HTTPException) -> Response:
 
     detail = error.description or ""
     if status == 413:
-        detail = f"The request is over {MAX_BODY_BYTES >> 20} MB. Send less at a time, or use the command line."
+        detail = f"The request is over {MAX_BODY_BYTES >> 20} MB. Send less at a time."
 
     response = problem_response(Problem(title=error.name, status=status, code=code, detail=detail))
     if isinstance(error, MethodNotAllowed):

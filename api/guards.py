@@ -36,14 +36,16 @@ class Lane(NamedTuple):
     max_admitted: int
 
 
+_API = "(?:/studies/[^/]+)?/api"  # In the application, all the studies share the lanes.
+_LOOKUPS = r"/v1/(application|study|choices|search|inspect|hotspots|segments/.*|tiles/.*|openapi\.json)"
 LANES = {
-    "routes": Lane(re.compile(r"/api/v1/routes(/gpx|/kml|/geojson)?"), max_running=4, max_admitted=64),
-    "lookups": Lane(
-        re.compile(r"/api/v1/(study|choices|search|inspect|hotspots|segments/.*|tiles/.*|openapi\.json)"),
-        max_running=2,
-        max_admitted=64,
+    "routes": Lane(re.compile(_API + r"/v1/routes(/gpx|/kml|/geojson)?"), max_running=4, max_admitted=64),
+    "files": Lane(
+        re.compile(r"/api/v1/studies/[^/]+/(inputs/.*|archive|basis)", re.DOTALL), max_running=2, max_admitted=16
     ),
-    "analyses": Lane(re.compile(r"/api/.*", re.DOTALL), max_running=2, max_admitted=32),
+    "studies": Lane(re.compile(r"/api/v1/(studies|inputs)(/.*)?", re.DOTALL), max_running=4, max_admitted=32),
+    "lookups": Lane(re.compile(_API + _LOOKUPS), max_running=2, max_admitted=64),
+    "analyses": Lane(re.compile(_API + r"/.*", re.DOTALL), max_running=2, max_admitted=32),
 }
 _MAX_WAIT_S = 120
 _RETRY_AFTER_S = 5
@@ -51,7 +53,7 @@ _MAX_QUEUED_LOG_LINES = 10_000
 _STANDARD_ERROR = 2
 
 
-def _refusal(status: int, code: str, detail: str, headers: Mapping[str, str] | None = None) -> WSGIApplication:
+def refusal(status: int, code: str, detail: str, headers: Mapping[str, str] | None = None) -> WSGIApplication:
     """Return an application that answers with a problem."""
     response = problem_response(Problem.with_code(code, status, detail))
     response.headers.update(headers or {})
@@ -66,6 +68,11 @@ def is_loopback(host: str) -> bool:
         return host == "localhost"
 
 
+def host_name(environ: WSGIEnvironment) -> str:
+    """Return the name in a request's Host header, without its port."""
+    return re.sub(r":\d*$", "", environ.get("HTTP_HOST", "localhost").lower())
+
+
 def restrict_hosts(app: WSGIApplication, names: Collection[str]) -> WSGIApplication:
     """Refuse a request unless its Host is a loopback address or one of these names.
 
@@ -74,11 +81,11 @@ def restrict_hosts(app: WSGIApplication, names: Collection[str]) -> WSGIApplicat
     allowed_names = {name.lower() for name in names}
 
     def guarded_app(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
-        host = re.sub(r":\d*$", "", environ.get("HTTP_HOST", "localhost").lower())
+        host = host_name(environ)
         if is_loopback(host) or host in allowed_names:
             return app(environ, start_response)
         detail = f"The host {host!a:.80} is not served. Use 127.0.0.1, or start the service with --allow-host."
-        return _refusal(400, "invalid_request", detail)(environ, start_response)
+        return refusal(400, "invalid_request", detail)(environ, start_response)
 
     return guarded_app
 
@@ -87,14 +94,19 @@ def require_token(app: WSGIApplication, token: str) -> WSGIApplication:
     """Refuse a request, except for /healthz, unless it has the token as a bearer token or as a browser's password."""
 
     def guarded_app(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
-        secret = _secret_in(environ.get("HTTP_AUTHORIZATION", ""))
-        if environ["PATH_INFO"] == "/healthz" or hmac.compare_digest(secret.encode(), token.encode()):
+        if environ["PATH_INFO"] == "/healthz" or has_token(environ, token):
             return app(environ, start_response)
         detail = "Send the token as Authorization: Bearer. In a browser, give it as the password, with any name."
-        refusal = _refusal(401, "unauthorized", detail, {"WWW-Authenticate": 'Basic realm="routerisk"'})
-        return refusal(environ, start_response)
+        challenge = refusal(401, "unauthorized", detail, {"WWW-Authenticate": 'Basic realm="routerisk"'})
+        return challenge(environ, start_response)
 
     return guarded_app
+
+
+def has_token(environ: WSGIEnvironment, token: str) -> bool:
+    """Return whether a request has the token."""
+    secret = _secret_in(environ.get("HTTP_AUTHORIZATION", ""))
+    return hmac.compare_digest(secret.encode(), token.encode())
 
 
 def _secret_in(header: str) -> str:
@@ -163,7 +175,7 @@ def _run_in_lane(
 
 def _busy() -> WSGIApplication:
     detail = "The service is busy. Try again in a few seconds."
-    return _refusal(503, "busy", detail, {"Retry-After": str(_RETRY_AFTER_S)})
+    return refusal(503, "busy", detail, {"Retry-After": str(_RETRY_AFTER_S)})
 
 
 def log_requests(app: WSGIApplication) -> WSGIApplication:

@@ -10,10 +10,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Generic, TypeVar
 
-from flask import Response, request, send_file
+from flask import Response, current_app, request, send_file
 from flask_openapi3.blueprint import APIBlueprint
 from pydantic import BaseModel
 
+from routerisk.cures import Interface
 from routerisk.engine import Engine
 from routerisk.schemas.base import Answer, Request
 from routerisk.schemas.routes import Problem
@@ -49,17 +50,26 @@ class RecentAnswers(Generic[_Answer]):
         return answer
 
 
-def new_blueprint(name: str) -> APIBlueprint:
+def new_blueprint(name: str, more_statuses: tuple[int, ...] = ()) -> APIBlueprint:
     """Return an empty group of calls under /api/v1, each of which may answer with a problem."""
     problem = {
         "description": "The request is refused, and the problem says why.",
         "content": {_PROBLEM_MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}},
     }
-    return APIBlueprint(name, __name__, url_prefix="/api/v1", abp_responses=dict.fromkeys(_REFUSAL_STATUSES, problem))
+    statuses = (*_REFUSAL_STATUSES, *more_statuses)
+    return APIBlueprint(name, __name__, url_prefix="/api/v1", abp_responses=dict.fromkeys(statuses, problem))
+
+
+def current_interface() -> Interface:
+    """Return the interface in whose terms the present request's cures are worded."""
+    interface: Interface = current_app.config["INTERFACE"]
+    return interface
 
 
 def json_response(answer: BaseModel) -> Response:
     """Reply with an answer as JSON."""
+    if isinstance(answer, Answer):
+        answer = answer.worded_for(current_interface())
     return Response(answer.model_dump_json(), mimetype="application/json")
 
 

@@ -30,6 +30,7 @@ _SHUTDOWN_GRACE_S = 20
 _POLL_INTERVAL_S = 0.2
 _THREADS_OUTSIDE_LANES = 8
 _MAX_CONNECTIONS = 500
+_RECEIVE_BYTES = 2**18
 _SWITCH_INTERVAL_S = 0.0005  # An analysis may keep a route request from the interpreter for this long.
 
 
@@ -68,9 +69,17 @@ def run(study: Study, listener: socket.socket, options: ServerOptions) -> None:
     """Serve a study until Ctrl-C or SIGTERM, and then finish the requests that have come in."""
     if options.workers > 1 and not hasattr(os, "fork"):
         raise InputError("--workers: this system runs only one. Start several services on different ports instead.")
+    app = create_app(study)
+    warm_up(study)
+    serve_until_stopped(app, study.summary.name, listener, options)
+
+
+def serve_until_stopped(
+    app: WSGIApplication, subject: str, listener: socket.socket, options: ServerOptions, channel: Any = None
+) -> None:
+    """Guard an application and serve it. `subject` is announced, and `channel` replaces waitress's class for one."""
     host, port = listener.getsockname()[:2]
-    app = add_guards(create_app(study), host, options)
-    _warm_up(study)
+    app = add_guards(app, host, options)
     gc.freeze()  # The collector need not walk the loaded libraries, nor copy them into each worker.
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # A page's parallel requests are no cause for alarm.
@@ -82,11 +91,11 @@ def run(study: Study, listener: socket.socket, options: ServerOptions) -> None:
     for stop_signal in (signal.SIGTERM, signal.SIGINT):
         signal.signal(stop_signal, lambda *_: stop.set())
     address = _page_address(host, port)
-    print(f"Serving {study.summary.name} at {address} (Ctrl-C stops it)", flush=True)
+    print(f"Serving {subject} at {address} (Ctrl-C stops it)", flush=True)
     if options.open_browser:
         webbrowser.open(address)
     if options.workers == 1:
-        _serve(app, listener, options.log, stop.is_set)
+        _serve(app, listener, options.log, stop.is_set, channel)
         return
 
     parent_id = os.getpid()
@@ -117,7 +126,9 @@ def _page_address(host: str, port: int) -> str:
     return f"http://{host}:{port}/"
 
 
-def _serve(app: WSGIApplication, listener: socket.socket, log: bool, must_stop: Callable[[], bool]) -> None:
+def _serve(
+    app: WSGIApplication, listener: socket.socket, log: bool, must_stop: Callable[[], bool], channel: Any = None
+) -> None:
     """Run waitress in this process until it must stop, and then give the open requests some time to finish."""
     if log:
         app = guards.log_requests(app)
@@ -130,13 +141,16 @@ def _serve(app: WSGIApplication, listener: socket.socket, log: bool, must_stop: 
         connection_limit=_MAX_CONNECTIONS,
         channel_request_lookahead=1,  # This lets waitress see that a client has hung up.
         max_request_body_size=4 * MAX_BODY_BYTES,
+        recv_bytes=_RECEIVE_BYTES,
     )
+    if channel:
+        server.channel_class = channel
 
     def poll_once() -> None:
         wasyncore.loop(timeout=_POLL_INTERVAL_S, use_poll=True, map=channels, count=1)
 
     def has_open_requests() -> bool:
-        return any(channel.requests or channel.total_outbufs_len for channel in server.active_channels.values())
+        return any(each.requests or each.total_outbufs_len for each in server.active_channels.values())
 
     while not must_stop():
         poll_once()
@@ -145,8 +159,8 @@ def _serve(app: WSGIApplication, listener: socket.socket, log: bool, must_stop: 
     deadline = time.monotonic() + _SHUTDOWN_GRACE_S
     while time.monotonic() < deadline and has_open_requests():
         poll_once()
-    for channel in list(server.active_channels.values()):
-        channel.handle_close()
+    for each in list(server.active_channels.values()):
+        each.handle_close()
     server.task_dispatcher.shutdown(timeout=1)
 
 
@@ -168,7 +182,7 @@ def _supervise_workers(serve: Callable[[], None], count: int, stop: threading.Ev
         worker.kill()
 
 
-def _warm_up(study: Study) -> None:
+def warm_up(study: Study) -> None:
     """Load the search and the road index by routing along one segment, so that the first user does not wait."""
     with contextlib.suppress(RouteRiskError):
         line = study.segment(0).geometry.coordinates

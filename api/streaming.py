@@ -10,11 +10,12 @@ from flask import Response, request
 from werkzeug.exceptions import ClientDisconnected
 
 from routerisk.compute.arrays import Progress
+from routerisk.cures import Interface
 from routerisk.errors import RouteRiskError
 from routerisk.schemas.base import Answer
 from routerisk.schemas.routes import Problem
 
-from .replies import json_response
+from .replies import current_interface, json_response
 
 _JSON_LINES = "application/x-ndjson"
 _PROGRESS_INTERVAL_S = 0.2
@@ -44,10 +45,10 @@ def respond_with_progress(work: Work) -> Response:
     if request.accept_mimetypes.best_match(["application/json", _JSON_LINES]) != _JSON_LINES:
         return json_response(work(stop_on_disconnect()))
     headers = {"X-Accel-Buffering": "no", "Cache-Control": "no-store"}
-    return Response(_progress_lines(work), mimetype=_JSON_LINES, headers=headers)
+    return Response(_progress_lines(work, current_interface()), mimetype=_JSON_LINES, headers=headers)
 
 
-def _progress_lines(work: Work) -> Iterator[str]:
+def _progress_lines(work: Work, interface: Interface) -> Iterator[str]:
     """Do the work in another thread, and yield its lines. Closing this generator stops the work."""
     latest = {"stage": "Starting", "done": 0.0}
     abandoned = threading.Event()
@@ -62,8 +63,8 @@ def _progress_lines(work: Work) -> Iterator[str]:
         try:
             while not wait([future], _PROGRESS_INTERVAL_S).done:
                 yield json.dumps(latest) + "\n"
-            yield f'{{"answer":{future.result().model_dump_json()}}}\n'
+            yield f'{{"answer":{future.result().worded_for(interface).model_dump_json()}}}\n'
         except RouteRiskError as error:
-            yield f'{{"problem":{Problem.of(error).model_dump_json()}}}\n'
+            yield f'{{"problem":{Problem.of(error, interface).model_dump_json()}}}\n'
         finally:
             abandoned.set()

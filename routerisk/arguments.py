@@ -37,8 +37,10 @@ class BuildOptions(TypedDict, total=False):
             map's estimate of the homes is scaled to it.
         map_totals: Whether the estimate is scaled to the map's own tags of population. The default is true.
         flows: A table of transports a year, or of traffic, by road. The default is to assume them by kind of way.
+        flow_edits: A table with `road`, `cargo` and `transports_per_year`. It sets those flows, and leaves all others.
         traffic: The `[traffic]` table, whose shares turn counts of traffic into transports.
         local: A table of accident rates, TRANS classes and bans, by road.
+        local_edits: A second table like `local`, whose rates beat those of the first.
         weather: A weather station's hours, or a wind rose.
         pipelines: A table of pipelines' products and sizes.
         receptors: Polygons of nature, to add to the map's.
@@ -67,8 +69,10 @@ class BuildOptions(TypedDict, total=False):
     residents: int | FilePath | None
     map_totals: bool | None
     flows: FilePath | None
+    flow_edits: FilePath | None
     traffic: JsonObject | None
     local: FilePath | None
+    local_edits: FilePath | None
     weather: FilePath | None
     pipelines: FilePath | None
     receptors: FilePath | None

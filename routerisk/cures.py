@@ -3,8 +3,11 @@
 from dataclasses import dataclass
 from typing import Literal
 
-Interface = Literal["plain", "command_line", "python"]
-"""Where a text is shown. HTTP, the page, reports and exported files take the plain wording."""
+Interface = Literal["plain", "command_line", "python", "application"]
+"""Where a text is shown.
+
+A served study, reports and exported files take the plain wording. The application can also change a study's inputs.
+"""
 
 
 @dataclass(frozen=True)
@@ -14,8 +17,14 @@ class Cure:
     plain: str
     command_line: str | None = None
     python: str | None = None
+    application: str | None = None
 
     def worded_for(self, interface: Interface) -> str:
         """Return the cure in an interface's own terms, or in plain words if it has none for that interface."""
-        wordings = {"plain": self.plain, "command_line": self.command_line, "python": self.python}
+        wordings = {
+            "plain": self.plain,
+            "command_line": self.command_line,
+            "python": self.python,
+            "application": self.application,
+        }
         return wordings[interface] or self.plain

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from difflib import get_close_matches
+from pathlib import Path
 from typing import Literal, NamedTuple, TypeVar
 
 from routerisk.cures import Cure, Interface
@@ -26,6 +28,36 @@ class Fault(NamedTuple):
     problem: str
 
 
+@dataclass(frozen=True)
+class Candidate:
+    """A candidate is what an unmatched text may stand for. A road has its `mode`."""
+
+    value: str
+    mode: str | None = None
+
+
+@dataclass(frozen=True)
+class Unmatched:
+    """This is a text of a file that a reader could not match, for an interface that lets its user choose.
+
+    Attributes:
+        kind: `column` is a heading that is unknown, `missing_column` a column that is needed, `road` a cell that
+            names no road, and `value` a code in a column.
+        file: The file that holds it.
+        text: The heading, the key of the missing column, or the cell.
+        candidates: What it may stand for, the likeliest first. For a missing column, they are the file's headings.
+        rows: The numbers of the rows that hold a cell.
+        column: The column that holds a code.
+    """
+
+    kind: Literal["column", "missing_column", "road", "value"]
+    file: Path
+    text: str
+    candidates: Sequence[Candidate] = ()
+    rows: Sequence[int] = ()
+    column: str | None = None
+
+
 class RouteRiskError(Exception):
     """The base of every error that routerisk raises when it refuses something.
 
@@ -41,6 +73,7 @@ class RouteRiskError(Exception):
     _problem = ""
     _cure: Cure | None = None
     _faults: tuple[Fault, ...] = ()
+    _unmatched: Sequence[Unmatched] = ()
 
 
 class InputError(RouteRiskError):
@@ -93,6 +126,24 @@ def with_cure(error: _Error, cure: Cure) -> _Error:
     error._cure = cure
     error.args = (error_text(error, "python"),)
     return error
+
+
+def with_unmatched(error: _Error, unmatched: Iterable[Unmatched]) -> _Error:
+    """Return an error that also holds, as data, all that could not be matched."""
+    error._unmatched = tuple(unmatched)
+    return error
+
+
+def unmatched_in(error: RouteRiskError) -> Sequence[Unmatched]:
+    """Return what an error holds of texts that could not be matched."""
+    return error._unmatched
+
+
+def likeliest_first(word: str, choices: Iterable[str]) -> list[Candidate]:
+    """Return all the choices as candidates for a word, with those that are spelt like it first."""
+    by_folded = {choice.casefold(): choice for choice in choices}
+    nearest = get_close_matches(word.casefold(), by_folded)
+    return [Candidate(by_folded[key]) for key in dict.fromkeys([*nearest, *by_folded])]
 
 
 def error_text(error: RouteRiskError, interface: Interface) -> str:

@@ -25,7 +25,7 @@ def blocks(language):
     return [block for text in PAGES.values() for block in re.findall(f"```{language}\n(.*?)```", text, re.DOTALL)]
 
 
-COMMANDS = re.findall(r"^routerisk (?!serve|demo)(.*)", "".join(blocks("sh")), re.MULTILINE)
+COMMANDS = re.findall(r"^routerisk (?!serve|demo|app)(.*)", "".join(blocks("sh")), re.MULTILINE)
 
 
 @pytest.fixture

@@ -11,6 +11,7 @@ from routerisk.builder.settings import Settings
 from routerisk.compute.arrays import Array
 from routerisk.compute.memmap import memory_mapped
 from routerisk.errors import InputError
+from routerisk.frequency.flow_edits import EditedFlows, read_flow_edits, with_edits
 from routerisk.frequency.flows import assumed_flows, closed_to_through_traffic, read_flows
 from routerisk.frequency.traffic import TRAFFIC, TransportCounter
 from routerisk.network.graph.links import NOUNS, Links
@@ -52,21 +53,27 @@ class Flows:
 
 def flows_by_mode(
     settings: Settings, parsed_map: ParsedMap, parameters: Parameters
-) -> tuple[dict[Mode, Flows], list[str]]:
-    """Return the flows of each mode, and what was read in sentences for the user."""
+) -> tuple[dict[Mode, Flows], dict[str, list[str]]]:
+    """Return the flows of each mode, and by the role of each input, what was read in sentences for the user."""
     _LOG.info("Finding the flows.")
     counter = TransportCounter(parameters, settings.traffic)
+    links_by_mode: dict[Mode, Links] = {
+        mode: network.links for mode, network in parsed_map.networks.items() if mode != "pipeline"
+    }
     if settings.flows:
+        role = "flows"
         file = settings.flows.name
-        links_by_mode: dict[Mode, Links] = {
-            mode: network.links for mode, network in parsed_map.networks.items() if mode != "pipeline"
-        }
         given = read_flows(settings.flows, links_by_mode, counter, settings.skip_unmatched)
     else:
+        role = "network"
         file = "The road file"
         given = _flows_in_road_file(parsed_map, counter)
     if settings.traffic.model_fields_set and not counter.used_traffic:
         raise InputError("traffic: no road has a count of traffic for it to serve. Add heavy_per_day, or leave it out.")
+    edit_counter = TransportCounter(parameters, settings.traffic)
+    edits_by_mode = {}
+    if settings.flow_edits:
+        edits_by_mode = read_flow_edits(settings.flow_edits, links_by_mode, edit_counter, settings.skip_unmatched)
 
     flows = {}
     for mode, network in parsed_map.networks.items():
@@ -77,14 +84,17 @@ def flows_by_mode(
         carried = []
         if mode in given:
             carried = [cargo for cargo, by_link in zip(counter.cargoes, given[mode], strict=True) if by_link.any()]
+        edits = edits_by_mode.get(mode, {})
+        carried += [cargo for cargo, by_link in edits.items() if (by_link > 0).any() and cargo not in carried]
         cargoes = cargoes_to_score(mode, parameters, carried)
         closed = closed_to_through_traffic(links, RuleBook(links, network.turns, parameters), cargoes, parameters)
         if mode in given:
             by_link = given[mode][[counter.cargoes.index(cargo) for cargo in cargoes]]
-            flows[mode] = _given_flows(cargoes, by_link, file, links, closed, counter)
+            flows[mode] = _given_flows(cargoes, with_edits(by_link, cargoes, edits), file, links, closed, counter)
         else:
-            flows[mode] = _assumed_flows(links, closed, cargoes, parameters)
-    return flows, counter.read
+            flows[mode] = _assumed_flows(links, closed, cargoes, parameters, edits)
+        flows[mode].notices.extend(dict.fromkeys(edit_counter.notices))
+    return flows, {role: counter.read, "flow_edits": edit_counter.read}
 
 
 def _flows_in_road_file(parsed_map: ParsedMap, counter: TransportCounter) -> dict[Mode, Array]:
@@ -141,8 +151,10 @@ def _notices_on_given_flows(by_link: Array, file: str, links: Links, closed: Arr
     return [notice]
 
 
-def _assumed_flows(links: Links, closed: Array, cargoes: list[str], parameters: Parameters) -> Flows:
-    by_link = assumed_flows(links, closed, cargoes, parameters)
+def _assumed_flows(
+    links: Links, closed: Array, cargoes: list[str], parameters: Parameters, edits: EditedFlows
+) -> Flows:
+    by_link = with_edits(assumed_flows(links, closed, cargoes, parameters), cargoes, edits)
     notices = [FLOWS_ASSUMED()]
     if not by_link.any():
         notices.append(NO_FLOW_ASSUMED(way=NOUNS[links.mode]))

@@ -138,8 +138,9 @@ def read_inputs(job: BuildJob, executor: TileExecutor, every_fault: bool = False
         parsed_map = _with_local_overrides(job, parsed_map, record)
     parsed_map = _with_tunnels_measured(parsed_map, job.parameters)
     with faults.collecting():
-        flows, sentences = flows_by_mode(settings, parsed_map, job.parameters)
-        record.sentences["flows" if settings.flows else "network"] += sentences
+        flows, sentences_by_role = flows_by_mode(settings, parsed_map, job.parameters)
+        for role, sentences in sentences_by_role.items():
+            record.sentences[role] += sentences
         parsed_map = _with_counted_traffic(job, parsed_map, record)
     start_stage(job.progress, "Placing people and nature")
     with faults.collecting():
@@ -182,13 +183,15 @@ def _read_weather(job: BuildJob, parsed_map: ParsedMap, record: InputRecord) -> 
 
 def _with_local_overrides(job: BuildJob, parsed_map: ParsedMap, record: InputRecord) -> ParsedMap:
     settings = job.settings
-    if not settings.local:
-        return parsed_map
-    _LOG.info("Reading the local overrides from %s.", settings.local)
-    overridden = read_overrides(settings.local, parsed_map.networks, job.parameters, settings.skip_unmatched)
-    record.sentences["local"] += overridden.read
-    parsed_map.projected_map.notices.extend(overridden.notices)
-    return replace(parsed_map, networks=overridden.networks)
+    for role, file in (("local", settings.local), ("local_edits", settings.local_edits)):
+        if not file:
+            continue
+        _LOG.info("Reading the local overrides from %s.", file)
+        overridden = read_overrides(file, parsed_map.networks, job.parameters, settings.skip_unmatched)
+        record.sentences[role] += overridden.read
+        parsed_map.projected_map.notices.extend(overridden.notices)
+        parsed_map = replace(parsed_map, networks=overridden.networks)
+    return parsed_map
 
 
 def _with_counted_traffic(job: BuildJob, parsed_map: ParsedMap, record: InputRecord) -> ParsedMap:

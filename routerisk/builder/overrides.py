@@ -14,7 +14,8 @@ from routerisk.builder.given_traffic import TRAFFIC_COLUMNS, read_counts, with_g
 from routerisk.builder.given_widths import WIDTH_COLUMN, widths_by_row
 from routerisk.builder.tunnels import TUNNEL_COLUMNS, with_tunnel_facts
 from routerisk.compute.arrays import Array
-from routerisk.errors import InputError
+from routerisk.cures import Cure
+from routerisk.errors import InputError, with_cure
 from routerisk.io.osm import Tags
 from routerisk.io.table import Table, read_table
 from routerisk.methods.trans.cells import Cells
@@ -69,12 +70,7 @@ def read_overrides(
     path: Path, networks: Mapping[Mode, Network], parameters: Parameters, skip_unmatched: bool
 ) -> OverriddenNetworks:
     """Read a table of overrides, and apply it to the networks."""
-    value_columns = override_columns(parameters, *MODES)
-    known_columns = ["road", "mode", *value_columns]
-    table = read_table(path, ["road"], known_columns)
-    table.require_known(known_columns)
-    if set(value_columns).isdisjoint(table.columns):
-        raise InputError(f"{path} tells nothing of its roads. Add a column such as accident_rate_per_km or ban.")
+    table = read_overrides_table(path, parameters)
     matches, notices = match_rows(table, {mode: network.links for mode, network in networks.items()}, skip_unmatched)
     overridden = {}
     read = []
@@ -82,6 +78,28 @@ def read_overrides(
         overridden[mode], sentences = apply_overrides(network, table, matches[mode], parameters)
         read += sentences
     return OverriddenNetworks(networks=overridden, read=read, notices=notices)
+
+
+def read_overrides_table(path: Path, parameters: Parameters) -> Table:
+    """Return the rows of a table of overrides, having checked its columns."""
+    value_columns = override_columns(parameters, *MODES)
+    known_columns = ["road", "mode", *value_columns]
+    table = read_table(path, ["road"], known_columns)
+    table.require_known(known_columns)
+    if set(value_columns).isdisjoint(table.columns):
+        raise InputError(f"{path} tells nothing of its roads. Add a column such as accident_rate_per_km or ban.")
+    return table
+
+
+def check_cells(table: Table) -> None:
+    """Refuse a table's rates, speeds, widths, traffic and rules where that needs no network."""
+    _rates_by_row(table)
+    _speeds_by_row(table)
+    classes_by_row(table)
+    widths_by_row(table)
+    rules_by_row(table)
+    if not set(TRAFFIC_COLUMNS).isdisjoint(table.columns):
+        read_counts(table)
 
 
 def apply_overrides(
@@ -264,7 +282,10 @@ def _refuse_unlikely_rate(table: Table, row: int, key: str, value: float) -> Non
         return
     if value == 0:
         cure = "A road with no recorded accident still has a risk: leave the cell empty."
-    else:
-        other_key = next(name for name in _VEHICLE_KM_OF_RATE_COLUMN if name != key)
-        cure = f"Give {lowest:g} to {highest:g}, or put it under {other_key}."
-    raise table.error(row, f"{value:g} is no likely rate. {cure}", key)
+        raise table.error(row, f"{value:g} is no likely rate. {cure}", key)
+    other_key = next(name for name in _VEHICLE_KM_OF_RATE_COLUMN if name != key)
+    within_range = Cure(
+        plain=f"Give {lowest:g} to {highest:g}, or put it under {other_key}.",
+        application=f"Give {lowest:g} to {highest:g}, and check its unit.",
+    )
+    raise with_cure(table.error(row, f"{value:g} is no likely rate.", key), within_range)

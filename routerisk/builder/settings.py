@@ -10,6 +10,7 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 from routerisk.errors import InputError
 from routerisk.io import gis, sheets
 from routerisk.io.numerals import read_headcount
+from routerisk.io.table_choices import choices_file
 from routerisk.io.text import read_toml, sha256
 from routerisk.parameters.notes import RawTable
 from routerisk.regulations.countries import country_code
@@ -48,7 +49,9 @@ class Settings(Request):
     map_totals: bool = Field(True, description="Whether the estimate is scaled to the map's tags of population")
     flows: Path | None = None
     traffic: TrafficSettings = Field(default_factory=TrafficSettings)
+    flow_edits: Path | None = Field(None, description="Flows of single cargoes and roads, which leave the others")
     local: Path | None = None
+    local_edits: Path | None = Field(None, description="More local knowledge, which beats that of `local`")
     weather: Path | None = None
     pipelines: Path | None = None
     receptors: Path | None = None
@@ -113,7 +116,9 @@ class Settings(Request):
             "residents": self.residents if isinstance(self.residents, Path) else None,
             "map": self.map,
             "flows": self.flows,
+            "flow_edits": self.flow_edits,
             "local": self.local,
+            "local_edits": self.local_edits,
             "weather": self.weather,
             "pipelines": self.pipelines,
             "receptors": self.receptors,
@@ -135,6 +140,9 @@ class Settings(Request):
             paths |= {f"criteria/{path.stem}": path for path in sorted(self.criteria.glob("*.toml"))}
         elif self.criteria:
             paths["criteria"] = self.criteria
+        for role, path in list(paths.items()):
+            if choices_file(path).is_file():
+                paths[f"{role}/choices"] = choices_file(path)
         return {role: InputFile(name=path.name, sha256=sha256(path)) for role, path in paths.items()}
 
 

@@ -22,6 +22,7 @@ _JUMP_FACTOR = 10  # Neighbouring probes that land this much further apart than 
 _GIVE_FLOWS = Cure(
     plain="Build the study again with a table of flows.",
     command_line="Build with --flows.",
+    application="Add flows under the study's inputs, and rebuild it.",
     python="Build with flows=FILE.",
 )
 

@@ -8,7 +8,8 @@ import shapely
 from scipy import ndimage
 
 from routerisk.compute.arrays import Array
-from routerisk.errors import InputError, did_you_mean
+from routerisk.cures import Cure
+from routerisk.errors import InputError, did_you_mean, with_cure
 from routerisk.exposure.people import COUNTS, attribute_numbers, polygons_only
 from routerisk.exposure.point_grids import cells_round, describe_cell, grid_cell
 from routerisk.io import limits, rasters, sheets
@@ -30,6 +31,20 @@ _MOST_PEOPLE_IN_A_CELL = 1e8
 _SHAPEFILE_NAME_LENGTH = 10
 _DEGREE_COLUMNS = (("lon", "lat"), ("long", "lat"), ("lng", "lat"), ("longitude", "latitude"))
 _PLANE_COLUMNS = (("x", "y"), ("easting", "northing"))
+_GIVE_THE_CRS = Cure(
+    plain="Give their crs under [population] in study.toml.",
+    application="Name their coordinate system, such as EPSG:28992.",
+)
+_NAME_THE_COLUMN = Cure(
+    plain=f"Name that of the residents, or give each feature {', '.join(COUNTS)}.",
+    command_line=f"Name that of the residents with --population-column, or give each feature {', '.join(COUNTS)}.",
+    python='Name that of the residents, as in population={"file": FILE, "column": NAME}.',
+    application="Choose the one that holds the residents.",
+)
+_LIST_AS_NO_DATA = Cure(
+    plain="If it stands for no data, list it in no_data under [population] in study.toml.",
+    application="If it stands for no data, name it as such.",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +98,7 @@ def _read_table_of_points(settings: PopulationSettings) -> Layer:
     count_keys = [_residents_key(settings), _JOBS, *COUNTS]
     table = file.table([x_key, y_key], count_keys)
     if (x_key, y_key) in _PLANE_COLUMNS and not settings.crs:
-        raise InputError(f"{settings.file} has {x_key} and {y_key}. Give their crs under [population] in study.toml.")
+        raise with_cure(InputError(f"{settings.file} has {x_key} and {y_key}."), _GIVE_THE_CRS)
     xy = _read_coordinates(table, [x_key, y_key])
     system = coordinate_system(settings.crs or "EPSG:4326", settings.file)
     columns = {key: np.empty(0) for key in table.columns}
@@ -168,9 +183,8 @@ def _projected_shapes(path: Path, layer: Layer, projection: Projection) -> Array
 
 def _read_people(settings: PopulationSettings, layer: Layer) -> tuple[Array, Array, Array]:
     """Return each feature's residents, its jobs and its four counts. Where it has all four, its residents are NaN."""
-    cure = " If it stands for no data, list it in no_data under [population] in study.toml."
     columns = {
-        name: attribute_numbers(settings.file, name, layer.columns[key], settings.no_data, cure)
+        name: attribute_numbers(settings.file, name, layer.columns[key], settings.no_data, _LIST_AS_NO_DATA)
         for name, key in _columns_of_people(settings, layer).items()
     }
     absent = np.full(len(layer.shapes), np.nan)
@@ -186,7 +200,7 @@ def _read_people(settings: PopulationSettings, layer: Layer) -> tuple[Array, Arr
         )
     jobs = absent
     if _JOBS in layer.columns and _residents_key(settings) != _JOBS and lacks_a_count.any():
-        jobs = attribute_numbers(settings.file, _JOBS, layer.columns[_JOBS], settings.no_data, cure)
+        jobs = attribute_numbers(settings.file, _JOBS, layer.columns[_JOBS], settings.no_data, _LIST_AS_NO_DATA)
     has_only_jobs = np.isnan(residents) & ~np.isnan(jobs)
     residents = np.where(has_only_jobs, 0, residents)
     return np.where(lacks_a_count, residents, np.nan), jobs, np.where(lacks_a_count[:, None], np.nan, counts)
@@ -212,10 +226,8 @@ def _columns_of_people(settings: PopulationSettings, layer: Layer) -> dict[str, 
         lacking = "no count of people among"
         if settings.column:
             lacking = f'no column "{residents_key}".{did_you_mean(residents_key, layer.columns)} It has'
-        raise InputError(
-            f"{path} has {lacking} the attributes {', '.join(layer.columns) or 'none'}. Name that of the residents "
-            f"with --population-column, or give each feature {', '.join(COUNTS)}."
-        )
+        error = InputError(f"{path} has {lacking} the attributes {', '.join(layer.columns) or 'none'}.")
+        raise layer.lacking(with_cure(error, _NAME_THE_COLUMN), path, residents_key)
     return keys
 
 
@@ -269,10 +281,8 @@ def _read_window(raster: rasters.Raster, first_cell: Array, size: Array, setting
     faulty = np.argwhere((people < 0) | (people > _MOST_PEOPLE_IN_A_CELL))
     if len(faulty):
         row, column = faulty[0] + first_cell + 1
-        raise InputError(
-            f"{path}, row {row}, column {column}: {people[tuple(faulty[0])]:g} is no count of people. If it stands "
-            "for no data, declare that in the file, or list it in no_data under [population] in study.toml."
-        )
+        error = InputError(f"{path}, row {row}, column {column}: {people[tuple(faulty[0])]:g} is no count of people.")
+        raise with_cure(error, _LIST_AS_NO_DATA)
     if np.isnan(people).all():
         raise InputError(f"{path} has no data near the map. Check its extent and its coordinate system.")
     return people

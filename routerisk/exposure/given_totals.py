@@ -96,10 +96,11 @@ def _areas_of_layer(path: Path, projection: Projection) -> list[GivenArea]:
         raise InputError(f"{path} holds no features. Export the layer again.")
     residents_key = _first((key for key in _RESIDENTS_KEYS if key in layer.columns), _RESIDENTS_KEYS)
     if residents_key not in layer.columns:
-        raise InputError(
+        error = InputError(
             f'{path} has no attribute "residents". It has {", ".join(layer.columns) or "none"}. Rename the one that '
             "holds the residents of each area."
         )
+        raise layer.lacking(error, path, "residents")
     name_keys = [key for key in reversed(_NAME_KEYS) if key in layer.columns and layer.columns[key].dtype == object]
     table = layer.table(path, {key: key for key in (residents_key, *name_keys)})
     residents = _residents(table, residents_key)

@@ -12,7 +12,8 @@ import shapely
 
 from routerisk.compute.arrays import Array
 from routerisk.compute.memmap import memory_mapped
-from routerisk.errors import InputError
+from routerisk.cures import Cure
+from routerisk.errors import InputError, with_cure
 from routerisk.exposure.uses import AS_GIVEN, HOME
 from routerisk.io.gis import Layer
 from routerisk.io.shapes import Shapes
@@ -136,7 +137,7 @@ def polygons_only(shapes: Array) -> Array:
 
 
 def attribute_numbers(
-    path: Path | str, name: str, values: Array, no_data: Sequence[float] = (), cure: str = ""
+    path: Path | str, name: str, values: Array, no_data: Sequence[float] = (), cure: Cure | None = None
 ) -> Array:
     """Return an attribute of a GIS layer as numbers, with NaN where a value is absent or is one of `no_data`.
 
@@ -152,5 +153,8 @@ def attribute_numbers(
     faulty = np.flatnonzero((numbers < 0) | np.isinf(numbers))
     if len(faulty):
         feature = faulty[0]
-        raise InputError(f"{path}, feature {feature + 1}: {name} is {numbers[feature]:g}. Give 0 or more.{cure}")
+        error = InputError(f"{path}, feature {feature + 1}: {name} is {numbers[feature]:g}. Give 0 or more.")
+        if cure:
+            raise with_cure(error, cure)
+        raise error
     return numbers

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from routerisk.compute.arrays import Array
-from routerisk.errors import InputError, error_text
+from routerisk.cures import Cure
+from routerisk.errors import InputError, error_text, with_cure
 from routerisk.frequency.traffic import TRAFFIC, TransportCounter
 from routerisk.io.spelling import folded
 from routerisk.io.table import REMARKS, Table, read_table
@@ -79,6 +80,11 @@ def assumed_flows(links: Links, closed: Array, cargoes: list[str], parameters: P
     return np.asarray(np.outer(busiest, share_of_busiest) * ~closed)
 
 
+def read_flows_table(path: Path) -> Table:
+    """Return the rows of a table of flows, in any of its layouts."""
+    return read_table(path, ["road"], ["mode", *TRAFFIC, *_LONG_FORMAT_COLUMNS])
+
+
 def read_flows(
     path: Path, networks: Mapping[Mode, Links], counter: TransportCounter, skip_unmatched: bool
 ) -> dict[Mode, Array]:
@@ -87,10 +93,10 @@ def read_flows(
     Where rows overlap, a way's own row beats its name's, and that beats its ref's. Two refs of one road add up.
     The notices, the assumptions and what was read are gathered in the `counter`.
     """
-    table = read_table(path, ["road"], ["mode", *TRAFFIC, *_LONG_FORMAT_COLUMNS])
-    transports = _transports_by_row(table, counter)
+    table = read_flows_table(path)
+    transports = transports_by_row(table, counter)
     matches, skipped = match_rows(table, networks, skip_unmatched)
-    flows = {mode: _flows_by_link(links, matches[mode], transports) for mode, links in networks.items()}
+    flows = {mode: flows_by_link(links, matches[mode], transports) for mode, links in networks.items()}
 
     counter.notices += skipped
     if any(match.specific == BY_ID for match in matches.get("rail", ())):
@@ -104,12 +110,12 @@ def read_flows(
     return flows
 
 
-def _transports_by_row(table: Table, counter: TransportCounter) -> Array:
+def transports_by_row(table: Table, counter: TransportCounter) -> Array:
     """Return the transports a year as [row, cargo], whether the table has a column or a row for each cargo."""
     modes = modes_of(table)
     if "pipeline" in modes:
-        problem = "a pipeline has a product, and no transports. Give it with --pipelines."
-        raise table.error(modes.index("pipeline"), problem)
+        error = table.error(modes.index("pipeline"), "a pipeline has a product, and no transports.")
+        raise with_cure(error, Cure(plain="Give it in a table of pipelines.", command_line="Give it with --pipelines."))
     _refuse_repeated_rows(table, modes)
     if "cargo" in table.columns:
         return _transports_in_long_format(table, counter)
@@ -124,6 +130,10 @@ def _refuse_repeated_rows(table: Table, modes: list[str]) -> None:
     for row, (mode, road, cargo) in enumerate(zip(modes, table.texts("road"), table.texts("cargo"), strict=True)):
         if not road:
             continue
+        choice = table.chosen_roads.get(road)
+        if choice and choice.road:
+            mode = choice.mode
+            road = choice.road
         first_row = first_row_of.setdefault((mode, road_key(road), folded(cargo)), row)
         if first_row != row:
             raise table.error(row, f'"{road}" is also in row {table.row_numbers[first_row]}. Give it one row.')
@@ -149,7 +159,7 @@ def _transports_in_long_format(table: Table, counter: TransportCounter) -> Array
     return transports
 
 
-def _flows_by_link(links: Links, matches: list[RoadMatch], transports: Array) -> Array:
+def flows_by_link(links: Links, matches: list[RoadMatch], transports: Array) -> Array:
     """Return the rows' transports as [cargo, link]. A railway line's flow keeps to its running tracks."""
     by_way = np.zeros((len(links.way_id), transports.shape[1]))
     best_specificity = np.full(len(links.way_id), -1)

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from routerisk.compute.arrays import Array
-from routerisk.errors import InputError, error_text
+from routerisk.cures import Cure
+from routerisk.errors import InputError, error_text, with_cure, with_unmatched
 from routerisk.io.spelling import plain_whole
 from routerisk.io.table import Table
 from routerisk.notices import Notice
@@ -26,6 +27,10 @@ TRAFFIC = (*_COUNT_COLUMNS, *_SHARE_COLUMNS)
 _DAYS_A_YEAR = 365
 _MOST_VEHICLES_PER_DAY = 500_000
 _HIGHEST_USUAL_DANGEROUS_SHARE = 0.25
+_GIVE_HEAVY = Cure(
+    plain="Give its heavy_per_day or its heavy_share, or a heavy_share under [traffic].",
+    application="Choose the column that holds it, or give one share of heavy vehicles for all rows.",
+)
 _PER_YEAR_SUFFIX = re.compile(r"(?i)\s*[(\[]?(transports)?\s*(per |a |/)(year|yr)[)\]]?$")
 
 
@@ -101,15 +106,17 @@ class TransportCounter:
     def _modelled_columns(self, table: Table, goods_of_column: dict[str, str]) -> dict[str, int]:
         """Return the index of the cargo of each column whose goods have a risk model."""
         cargo_of_column = {}
+        fault_of_column = {}
         for key, goods in goods_of_column.items():
             try:
                 cargo = self.cargo_index(goods, table.path.name)
             except InputError as error:
-                raise InputError(
-                    f"{table.path}, header: {error_text(error, 'plain')} Traffic goes under {', '.join(TRAFFIC)}."
-                ) from None
+                fault_of_column[key] = error_text(error, "plain")
+                continue
             if cargo is not None:
                 cargo_of_column[key] = cargo
+        if fault_of_column:
+            raise self._unknown_columns_error(table, fault_of_column)
         if not cargo_of_column and set(_COUNT_COLUMNS).isdisjoint(table.columns):
             raise InputError(
                 f"{table.path} has no column of goods with a risk model. Add one, such as flammable-gas, or "
@@ -117,16 +124,24 @@ class TransportCounter:
             )
         return cargo_of_column
 
+    def _unknown_columns_error(self, table: Table, fault_of_column: dict[str, str]) -> InputError:
+        first_fault = next(iter(fault_of_column.values()))
+        cure = Cure(
+            plain=f"Traffic goes under {', '.join(TRAFFIC)}.",
+            application="Choose what the column holds, or leave it out.",
+        )
+        error = with_cure(InputError(f"{table.path}, header: {first_fault}"), cure)
+        known = [*self.cargoes, *TRAFFIC, "mode", "cargo", "transports_per_year"]
+        return with_unmatched(error, table.unmatched_columns(list(fault_of_column), known))
+
     def _dangerous_per_day(self, table: Table, vehicles: Array, heavy: Array, used: Array) -> Array:
         """Return each row's vehicles a day with dangerous goods. Only the `used` rows are checked."""
         heavy_share = _read_shares(table, "heavy_share", self.settings.heavy_share)
         dangerous_share = _read_shares(table, "dangerous_share", self.settings.dangerous_share)
         heavy = np.where(np.isnan(heavy), vehicles * heavy_share, heavy)
-        _refuse_rows(
-            table,
-            used & np.isnan(heavy),
-            "give its heavy_per_day or its heavy_share, or a heavy_share under [traffic].",
-        )
+        lacks_heavy = used & np.isnan(heavy)
+        if lacks_heavy.any():
+            raise with_cure(table.error(int(lacks_heavy.argmax()), "its heavy traffic is unknown."), _GIVE_HEAVY)
         refuse_unlikely_counts(table, vehicles, heavy, used)
 
         unusual = used & (dangerous_share > _HIGHEST_USUAL_DANGEROUS_SHARE)

@@ -8,7 +8,7 @@ from routerisk.compute.arrays import Array
 from routerisk.errors import InputError
 from routerisk.io.spelling import folded
 from routerisk.io.stations import COMPASS
-from routerisk.io.table import Table
+from routerisk.io.table import REMARKS, Table
 from routerisk.notices import Notice
 from routerisk.notices.weather import WIND_ROSE_COLUMN_UNUSED
 from routerisk.parameters import Parameters
@@ -137,7 +137,7 @@ def _unused_column_notices(table: Table) -> tuple[Notice, ...]:
     return tuple(
         WIND_ROSE_COLUMN_UNUSED(file=table.path.name, column=heading, known_columns=", ".join(ROSE_COLUMNS))
         for key, heading in table.columns.items()
-        if key not in ROSE_COLUMNS
+        if key not in ROSE_COLUMNS and key not in REMARKS
     )
 
 

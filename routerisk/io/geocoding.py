@@ -10,7 +10,8 @@ import requests
 import shapely.geometry
 
 from routerisk.compute.arrays import Progress
-from routerisk.errors import InputError
+from routerisk.cures import Cure
+from routerisk.errors import InputError, with_cure
 from routerisk.io.osm_files import Box
 from routerisk.io.services import NOMINATIM, TryLaterError, cached_file, require_success, user_agent, with_retries
 from routerisk.io.spelling import folded
@@ -21,6 +22,12 @@ _ONE_REQUEST_AT_A_TIME = threading.Lock()
 _TIMEOUT_S = 180
 _SEARCH_OPTIONS = {"format": "json", "polygon_geojson": "1", "dedupe": "0", "limit": "50"}
 _CUT_SHORT = "its reply was cut short"
+_ADD_THE_COUNTRY = 'Add its country, as in "Kampen, Netherlands"'
+_NAME_IT_FULLY = Cure(
+    plain=f"{_ADD_THE_COUNTRY}, or give a bbox.",
+    command_line=f"{_ADD_THE_COUNTRY}, or give --bbox.",
+    application=f"{_ADD_THE_COUNTRY}, or upload a map of it.",
+)
 
 
 class NamedArea(NamedTuple):
@@ -52,9 +59,7 @@ def _geocode(place: str) -> NamedArea:
     except TypeError:
         area = None
     if area is None:
-        raise InputError(
-            f'place: no area is called "{place}". Add its country, as in "Kampen, Netherlands", or give --bbox.'
-        )
+        raise with_cure(InputError(f'place: no area is called "{place}".'), _NAME_IT_FULLY)
     return area
 
 

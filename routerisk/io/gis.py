@@ -3,7 +3,7 @@
 import json
 import logging
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +13,15 @@ from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
 from routerisk.compute.arrays import Array
-from routerisk.errors import InputError, did_you_mean
+from routerisk.cures import Cure
+from routerisk.errors import InputError, Unmatched, did_you_mean, likeliest_first, with_cure, with_unmatched
 from routerisk.io import limits
 from routerisk.io.gis_files import GDAL_SUFFIXES, TOO_LARGE_CURE, LayerSource, open_layers
 from routerisk.io.projection import split_axes
 from routerisk.io.sheets import Cell
 from routerisk.io.spelling import column_key
 from routerisk.io.table import Table
+from routerisk.io.table_choices import read_choices
 from routerisk.io.text import require_file
 
 # These are the endings of the files that GDAL reads, and of those that are read as GeoParquet.
@@ -29,8 +31,13 @@ PARQUET = (".parquet", ".geoparquet")
 _LOG = logging.getLogger(__name__)
 _WGS_84 = "EPSG:4326"
 _EXACT_AS_FLOAT_BELOW = 10**15
-_ASSIGN_CRS = (
-    "Assign it in your GIS and save the file again. For a network or a population, crs in study.toml also does."
+_ASSIGN_CRS = Cure(
+    plain="Assign it in your GIS and save the file again. For a network or a population, crs in study.toml also does.",
+    application="Assign it in your GIS and save the file again. For roads or people, you may also name it here.",
+)
+_SAVE_ONE_LAYER = Cure(
+    plain="Save the one to use as a file alone. For a network or a population, layer in study.toml also names it.",
+    application="Save the one to use as a file alone. For roads or people, you may also name the layer here.",
 )
 
 
@@ -57,6 +64,10 @@ class Layer:
                     row[role] = cell
         row_numbers = list(range(1, len(rows) + 1))
         return Table(path=path, columns=roles, rows=rows, row_numbers=row_numbers, separator="", noun="feature")
+
+    def lacking(self, error: InputError, path: Path, key: str) -> InputError:
+        """Return the error for a column that the layer lacks, with its own columns as the candidates."""
+        return with_unmatched(error, [Unmatched("missing_column", path, key, likeliest_first(key, self.columns))])
 
 
 def _to_cell(value: object) -> Cell:
@@ -86,6 +97,17 @@ def read_layer(path: Path, name: str | None = None, crs: str | None = None, line
         crs: The coordinate system, which beats the file's own.
         lines: Whether lines are wanted. Then layers of points and polygons are passed over, and heights are kept.
     """
+    layer = read_layer_as_saved(path, name, crs, lines)
+    chosen_by_key = read_choices(path).by_column_key
+    columns = {key: column for key, column in layer.columns.items() if key not in chosen_by_key}
+    for key, chosen in chosen_by_key.items():
+        if chosen and key in layer.columns:
+            columns[column_key(chosen)] = layer.columns[key]
+    return replace(layer, columns=columns)
+
+
+def read_layer_as_saved(path: Path, name: str | None, crs: str | None, lines: bool) -> Layer:
+    """Return one layer of a GIS file, without the choices that lie beside it. `read_layer` describes the arguments."""
     import pyogrio.raw
 
     _LOG.info("Reading the GIS file %s.", path)
@@ -107,10 +129,8 @@ def read_layer(path: Path, name: str | None = None, crs: str | None = None, line
 
 def _choose_layer(path: Path, layers: Mapping[str, LayerSource], name: str | None) -> LayerSource:
     if name is None and len(layers) != 1:
-        raise InputError(
-            f"{path} holds {len(layers)} layers of shapes ({', '.join(layers) or 'none'}). Save the one to use as "
-            "a file alone. For a network or a population, layer in study.toml also names it."
-        )
+        error = InputError(f"{path} holds {len(layers)} layers of shapes ({', '.join(layers) or 'none'}).")
+        raise with_cure(error, _SAVE_ONE_LAYER)
     if name is not None and name not in layers:
         raise InputError(f'{path} has no layer "{name}".{did_you_mean(name, layers)} It has {", ".join(layers)}.')
     return layers[name or next(iter(layers))]
@@ -212,15 +232,15 @@ def _layer_in_degrees(path: Path | str, crs: object, shapes: Array, fields: dict
 
 def coordinate_system(crs: object, path: Path | str) -> CRS:
     """Return the coordinate system that a file or a user names, and refuse one that is missing or unusable."""
-    unnamed = f"{path} names no coordinate system. {_ASSIGN_CRS}"
+    unnamed = f"{path} names no coordinate system."
     if not crs:
-        raise InputError(unnamed)
+        raise with_cure(InputError(unnamed), _ASSIGN_CRS)
     try:
         system = CRS.from_user_input(crs)
     except ProjError:
         raise InputError(f'{path}: "{crs!s:.60}" is no coordinate system. Give one such as EPSG:28992.') from None
     if not (system.is_geographic or system.is_projected) or system.name.startswith("Undefined"):
-        raise InputError(unnamed)
+        raise with_cure(InputError(unnamed), _ASSIGN_CRS)
     return system
 
 
@@ -229,7 +249,6 @@ def to_degrees(xy: Array, system: CRS, path: Path | str) -> Array:
     transformer = Transformer.from_crs(system, _WGS_84, always_xy=True)
     lonlat = np.column_stack(transformer.transform(*split_axes(xy)))
     if not (np.abs(lonlat) <= [180, 90]).all():
-        raise InputError(
-            f"{path}: its coordinates do not fit {system.name}. Find its true coordinate system. {_ASSIGN_CRS}"
-        )
+        error = InputError(f"{path}: its coordinates do not fit {system.name}. Find its true coordinate system.")
+        raise with_cure(error, _ASSIGN_CRS)
     return lonlat

@@ -20,9 +20,7 @@ from routerisk.compute.arrays import Progress
 from routerisk.errors import InputError
 from routerisk.version import VERSION
 
-USE_AN_EXTRACT = (
-    "Download an extract instead, such as from download.geofabrik.de, and give its .osm.pbf file as SOURCE."
-)
+USE_AN_EXTRACT = "Download an extract instead, such as from download.geofabrik.de, and build from its .osm.pbf file."
 
 _LOG = logging.getLogger(__name__)
 _MOST_TRIES = 4

@@ -9,13 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from routerisk.compute.arrays import Array
-from routerisk.errors import InputError
+from routerisk.errors import Candidate, InputError, Unmatched, with_unmatched
 from routerisk.io.sheets import Cell
 from routerisk.io.spelling import column_key, folded, plain_whole
 from routerisk.io.table import Table, TableFile
 from routerisk.io.timestamps import read_timestamps
 
 COMPASS = ["n", "nne", "ne", "ene", "e", "ese", "se", "sse", "s", "ssw", "sw", "wsw", "w", "wnw", "nw", "nnw"]
+SPEED_COLUMNS = ("speed_m_s", "speed_kph", "speed_knots", "speed_mph")
+CLOUD_COLUMNS = ("cloud_oktas", "cloud_percent")
 
 _M_S_BY_UNIT = {
     **dict.fromkeys(("ms", "mps"), 1.0),
@@ -237,6 +239,11 @@ def _columns_like(file: TableFile, pattern: str) -> list[_Column]:
     return columns
 
 
+def _lacks_a_unit(file: TableFile, column: _Column, with_units: Sequence[str]) -> Unmatched:
+    heading = next(heading for heading in file.headings if column_key(heading) == column.key)
+    return Unmatched("column", file.path, heading, [Candidate(name) for name in with_units])
+
+
 def _find_plain_layout(file: TableFile) -> _PlainLayout:
     """Find the columns of a plain table by their headings, and refuse a speed or a cloud cover with no unit."""
     no_weather_file = (
@@ -245,29 +252,33 @@ def _find_plain_layout(file: TableFile) -> _PlainLayout:
     )
     directions = _columns_like(file, r"(?:wind)?(?:direction|dir)(?:from)?(?:deg|degrees)?")
     if not directions:
-        raise InputError(no_weather_file)
+        raise with_unmatched(InputError(no_weather_file), file.missing_columns(["direction_from_deg"]))
     direction_key = directions[0].key
 
     speeds = _columns_like(file, r"(?:mean)?(?:wind)?speed(?P<unit>.*)")
     speeds = [column for column in speeds if file.rows_with(column.key, direction_key)]
     if not speeds:
-        raise InputError(no_weather_file)
+        raise with_unmatched(InputError(no_weather_file), file.missing_columns(["speed_m_s"]))
     speed = speeds[0]
 
     utc_times = _columns_like(file, r"(?:date)?(?:time|timestamp)utc")
     time_key = utc_times[0].key if utc_times else _first_key_beside(file, _TIME_COLUMNS, speed.key)
     if time_key is None:
-        raise InputError(no_weather_file)
+        raise with_unmatched(InputError(no_weather_file), file.missing_columns(["time"]))
 
     if speed.unit not in _M_S_BY_UNIT or len(speeds) > 1:
-        raise InputError(
+        error = InputError(
             f'{file.path}: the column "{speed.key}" must be the one wind speed, and name its unit: '
             "speed_m_s, speed_kph, speed_knots or speed_mph."
         )
+        raise with_unmatched(error, [_lacks_a_unit(file, column, SPEED_COLUMNS) for column in speeds])
     clouds = _columns_like(file, r"(?:total)?cloud(?:cover)?(?P<unit>.*)")
     clouds = [column for column in clouds if file.rows_with(column.key, speed.key)]
     if clouds and clouds[0].unit not in _OKTAS_BY_UNIT:
-        raise InputError(f'{file.path}: the column "{clouds[0].key}" must name its unit: cloud_oktas or cloud_percent.')
+        error = InputError(
+            f'{file.path}: the column "{clouds[0].key}" must name its unit: cloud_oktas or cloud_percent.'
+        )
+        raise with_unmatched(error, [_lacks_a_unit(file, clouds[0], CLOUD_COLUMNS)])
     return _PlainLayout(time_key, bool(utc_times), direction_key, speed, clouds)
 
 

@@ -4,7 +4,7 @@ import logging
 import math
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -12,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from routerisk.compute.arrays import Array
-from routerisk.errors import InputError, did_you_mean
+from routerisk.errors import InputError, Unmatched, did_you_mean, likeliest_first, with_unmatched
 from routerisk.io import numerals, spelling
 from routerisk.io.sheets import Cell, Sheet, cell_text, read_sheets
+from routerisk.io.table_choices import RoadChoice, read_choices, with_chosen_headings
 from routerisk.io.table_rows import Header, NumberedRows, read_body, refuse_split_numbers, refuse_stray_cells
 
 REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "source")
@@ -38,6 +39,7 @@ class Table:
         separator: The separator of a text. It is empty for other sources.
         holds_counts: Whether its numbers are counts. Then 1.250 is in doubt even between commas.
         noun: What a message calls a row.
+        chosen_roads: The road that the user chose for each text that matches none.
     """
 
     path: Path
@@ -47,6 +49,7 @@ class Table:
     separator: str
     holds_counts: bool = False
     noun: str = "row"
+    chosen_roads: Mapping[str, RoadChoice] = field(default_factory=dict)
 
     def place(self, row: int) -> str:
         """Return the file's name and a row's number, for a message."""
@@ -54,10 +57,16 @@ class Table:
 
     def require_known(self, known: Collection[str]) -> None:
         """Refuse any column that is neither known nor one for remarks."""
-        for key, heading in self.columns.items():
-            if key not in known and key not in REMARKS:
-                cure = did_you_mean(key, known) or f" It takes {', '.join(known)}, and a note."
-                raise InputError(f'{self.path}: the column "{heading}" is unknown.{cure}')
+        unknown = [key for key in self.columns if key not in known and key not in REMARKS]
+        if unknown:
+            cure = did_you_mean(unknown[0], known) or f" It takes {', '.join(known)}, and a note."
+            error = InputError(f'{self.path}: the column "{self.columns[unknown[0]]}" is unknown.{cure}')
+            raise with_unmatched(error, self.unmatched_columns(unknown, known))
+
+    def unmatched_columns(self, keys: Sequence[str], known: Collection[str]) -> list[Unmatched]:
+        """Return some unknown columns as data. Each may stand for any known column that the table lacks."""
+        free = [name for name in known if spelling.column_key(name) not in self.columns]
+        return [Unmatched("column", self.path, self.columns[key], likeliest_first(key, free)) for key in keys]
 
     def error(self, row: int, problem: str, column: str | None = None) -> InputError:
         """Return an error that names the file, the row and, if one is given, the column."""
@@ -223,7 +232,9 @@ class TableFile:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._sheets = [(sheet, _top_rows(sheet)) for sheet in read_sheets(path)]
+        self._choices = read_choices(path)
+        sheets = [with_chosen_headings(sheet, self._choices) for sheet in read_sheets(path)]
+        self._sheets = [(sheet, _top_rows(sheet)) for sheet in sheets]
 
     def rows_with(self, *keys: str) -> list[HeaderRow]:
         """Return the first row near the top of each sheet that has all these headings. The widest comes first."""
@@ -280,7 +291,14 @@ class TableFile:
             rows=list(body.values()),
             row_numbers=list(body),
             separator=sheet.separator,
+            chosen_roads=self._choices.roads,
         )
+
+    def missing_columns(self, keys: Collection[str]) -> list[Unmatched]:
+        """Return as data those of some columns that the file lacks. Each may be under any of its other headings."""
+        free = [heading for heading in self.likely_header if spelling.column_key(heading) not in keys]
+        absent = [key for key in keys if not self.rows_with(key)]
+        return [Unmatched("missing_column", self.path, key, likeliest_first(key, free)) for key in absent]
 
     def _all_top_rows(self) -> list[list[str]]:
         return [row for _, top_rows in self._sheets for row in top_rows]
@@ -303,7 +321,7 @@ class TableFile:
         message = f'{self.path} has no column "{missing}".{hint} Its header must name {", ".join(required)}.'
         if self.likely_header and not hint:
             message += f" It seems to name {', '.join(self.likely_header)}."
-        return InputError(message)
+        return with_unmatched(InputError(message), self.missing_columns(required))
 
     def _header_of(self, row: HeaderRow, required: Collection[str], optional: Collection[str], only: bool) -> Header:
         """Give each column its key, and refuse a key that stands twice."""

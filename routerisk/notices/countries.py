@@ -6,6 +6,7 @@ from routerisk.notices.notice import NoticeType
 _NAME_THE_COUNTRY = Cure(
     plain="To apply a country's rules, name the country when you build the study.",
     command_line="To apply a country's rules, build with --country.",
+    application="To apply a country's rules, choose the country under the study's inputs, and rebuild it.",
     python="To apply a country's rules, build with the option country.",
 )
 
@@ -55,6 +56,7 @@ MAP_SPANS_BORDER = NoticeType(
     cure=Cure(
         plain="To apply another country's rules, name it when you build the study.",
         command_line="To apply another country's rules, build with --country.",
+        application="To apply another country's rules, choose it under the study's inputs, and rebuild it.",
         python="To apply another country's rules, build with the option country.",
     ),
 )

@@ -10,6 +10,7 @@ FLOWS_ASSUMED = NoticeType(
     cure=Cure(
         plain="Build the study again with a table of flows.",
         command_line="Build with --flows.",
+        application="Add your own flows under the study's inputs, and rebuild it.",
         python="Build with flows=FILE.",
     ),
 )

@@ -193,6 +193,7 @@ GOODS_NOT_FOUND = NoticeType(
     cure=Cure(
         plain="With a copy of ADR's table A, every number is known.",
         command_line="With your copy of ADR's table A as --goods-table, every number is known.",
+        application="To know every number, add your copy of ADR's table A under the study's inputs, and rebuild it.",
         python="With your copy of ADR's table A as goods_table, every number is known.",
     ),
 )

@@ -5,6 +5,7 @@ from routerisk.notices import Cure, NoticeType
 _GIVE_RECEPTORS = Cure(
     plain="Build the study again with a layer of nature.",
     command_line="Build with --receptors.",
+    application="Add a layer of nature under the study's inputs, and rebuild it.",
     python="Build with receptors=FILE.",
 )
 
@@ -32,6 +33,7 @@ NATURE_OUTLINES_CUT = NoticeType(
     cure=Cure(
         plain="Use an extract with whole relations, or give a layer of nature.",
         command_line="Use an extract with whole relations, or give --receptors.",
+        application="If that nature matters, add a layer of it under the study's inputs, and rebuild it.",
         python="Use an extract with whole relations, or give receptors=FILE.",
     ),
 )

@@ -6,6 +6,7 @@ from routerisk.notices.notice import NoticeType
 _BUILD_FROM_A_MAP = Cure(
     plain="For a legal route, build the study from an OpenStreetMap file.",
     command_line="For a legal route, build from a map or with --place.",
+    application="For a legal route, make a study from an OpenStreetMap extract or a place's name.",
     python="For a legal route, build from a map or with place=NAME.",
 )
 
@@ -169,6 +170,7 @@ PIPELINE_SIZE_ASSUMED = NoticeType(
     cure=Cure(
         plain="Build the study again with a table that gives them.",
         command_line="Give them with --pipelines.",
+        application="Add a table of pipelines under the study's inputs, and rebuild it.",
         python="Give them with pipelines=FILE.",
     ),
 )

@@ -10,6 +10,7 @@ NO_PEOPLE_MAPPED = NoticeType(
     cure=Cure(
         plain="Build the study again with a population file.",
         command_line="Build with --population.",
+        application="Add people under the study's inputs, and rebuild it.",
         python="Build with population=FILE.",
     ),
 )
@@ -23,6 +24,7 @@ PEOPLE_FROM_LAND_USE = NoticeType(
     cure=Cure(
         plain="Build the study again with a population file for better figures.",
         command_line="Build with --population for better figures.",
+        application="For better figures, add people under the study's inputs, and rebuild it.",
         python="Build with population=FILE for better figures.",
     ),
 )
@@ -93,6 +95,7 @@ EVENT_CAPACITY_DOUBTED = NoticeType(
     cure=Cure(
         plain="Build the study again with a file of event places to give the true figure.",
         command_line="Build with --events to give the true figure.",
+        application="To give the true figure, add event places under the study's inputs, and rebuild it.",
         python="Build with events=FILE to give the true figure.",
     ),
 )

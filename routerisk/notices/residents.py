@@ -5,6 +5,7 @@ from routerisk.notices import Cure, NoticeType
 _GIVE_TOTALS = Cure(
     plain="Build the study again with the number of residents, in all or by area.",
     command_line="Give the number of residents, in all or by area, with --residents.",
+    application="Give the number of residents under the study's inputs, and rebuild it.",
     python="Give the number of residents, in all or by area, with residents=.",
 )
 
@@ -16,6 +17,7 @@ RESIDENTS_SCALED = NoticeType(
     cure=Cure(
         plain="If it is out of date, build the study again without the map's totals.",
         command_line="If it is out of date, build with --no-map-totals or --residents.",
+        application="If it is out of date, give the number of residents under the study's inputs, and rebuild it.",
         python="If it is out of date, build with map_totals=False or residents=.",
     ),
 )

@@ -59,6 +59,7 @@ TUNNEL_DESIGN_ASSUMED = NoticeType(
     cure=Cure(
         plain="Give its own in the table of local knowledge.",
         command_line="Give its own in a table, and build with --local.",
+        application="Add its own as local knowledge under the study's inputs, and rebuild it.",
         python="Give its own in a table, and build with local=FILE.",
     ),
 )

@@ -6,6 +6,7 @@ from routerisk.errors import InputError, with_cure
 _BUILD_WITH_NATURE = Cure(
     plain="Build it with nature on, from a map that shows some or with a file of receptors.",
     command_line="Build it with nature on, from a map that shows some or with --receptors.",
+    application="Add a layer of nature under the study's inputs, and rebuild it.",
     python="Build it with nature on, from a map that shows some or with receptors=FILE.",
 )
 

@@ -4,7 +4,8 @@ import errno
 import hashlib
 import json
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -13,7 +14,8 @@ import numpy as np
 
 from routerisk.compute.arrays import Array
 from routerisk.compute.memmap import byte_chunks
-from routerisk.errors import MORE_FILES, InputError
+from routerisk.cures import Cure
+from routerisk.errors import MORE_FILES, InputError, with_cure
 from routerisk.exposure.town_finder import TownFinder
 from routerisk.methods.registry import METHODS
 from routerisk.network.graph.road_types import with_road_types
@@ -63,9 +65,8 @@ def check_target(target: Path) -> None:
     except InputError:
         study_files = set()
     if foreign := sorted(present - study_files):
-        raise InputError(
-            f"{target} holds {foreign[0]}, which is no part of a study. Move it away, or give -o a new folder."
-        )
+        cure = Cure(plain="Move it away, or give -o a new folder.", application="Move it out of that folder first.")
+        raise with_cure(InputError(f"{target} holds {foreign[0]}, which is no part of a study."), cure)
 
 
 def save_study(study: StudyData, staging: StagingDirectory) -> None:
@@ -158,7 +159,12 @@ _READERS: dict[int, Callable[[Path, Manifest], StoredStudy]] = {
 }
 
 
-def _open(folder: Path) -> StudyData:
+def whole_manifest(folder: Path) -> Manifest:
+    """Return the manifest of a study that can be opened, without opening it.
+
+    Raises:
+        InputError: The folder is no study, is damaged, or is of a later format.
+    """
     manifest = read_manifest(folder)
     version = manifest.get("format_version")
     if not isinstance(version, int) or version not in _READERS:
@@ -166,12 +172,26 @@ def _open(folder: Path) -> StudyData:
             f"{folder} has format {version}, from routerisk {manifest.get('product_version')}. "
             f"This routerisk reads formats up to {schema.FORMAT_VERSION}: upgrade it, or build the study again."
         )
-    _LOG.info("Opening the study %s, of format %d.", folder, version)
-    try:
+    with _naming_damage(folder):
         require_unchanged(folder, manifest)
+    return manifest
+
+
+def _open(folder: Path) -> StudyData:
+    manifest = whole_manifest(folder)
+    version = manifest["format_version"]
+    _LOG.info("Opening the study %s, of format %d.", folder, version)
+    with _naming_damage(folder):
         stored = _READERS[version](folder, manifest)
         study = _assemble(stored, _map_layers(folder, manifest), has_geometry=manifest["crs"] is not None)
         return replace(study, checksum=hashlib.sha256(json.dumps(manifest).encode()).hexdigest())
+
+
+@contextmanager
+def _naming_damage(folder: Path) -> Iterator[None]:
+    """Turn what goes wrong in reading a study's files into an `InputError`."""
+    try:
+        yield
     except (OSError, ValueError, KeyError, TypeError) as error:
         if isinstance(error, OSError) and error.errno in _CURES_FOR_SYSTEM_ERRORS:
             cure = _CURES_FOR_SYSTEM_ERRORS[error.errno]

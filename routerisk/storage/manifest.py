@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from routerisk.errors import InputError
+from routerisk.cures import Cure
+from routerisk.errors import InputError, with_cure
 
 Manifest = dict[str, Any]
 """The content of `manifest.json`. Its keys differ from format to format, apart from those that this module reads."""
@@ -46,7 +47,8 @@ def read_manifest(folder: Path) -> Manifest:
     problem = "does not exist"
     if folder.exists():
         problem = f"is not a study, or is damaged: it has no readable {MANIFEST_FILE}"
-    raise InputError(f"{folder} {problem}. Make a study with: routerisk build MAP -o STUDY")
+    cure = Cure(plain="Make a study with: routerisk build MAP -o STUDY", application="Build it again, or delete it.")
+    raise with_cure(InputError(f"{folder} {problem}."), cure)
 
 
 def require_unchanged(folder: Path, manifest: Manifest) -> None:

@@ -142,7 +142,7 @@ def test_coverage_and_the_maps_estimate_are_reported(parsed_map, tmp_path):
 
 def test_no_data_in_a_layer(parsed_map, tmp_path):
     path = save_layer(tmp_path / "p.shp", [[(x, 50)] for x in (0, 10, 20)], inhabitants=[5, -99997, None])
-    with pytest.raises(InputError, match=r"no count of people.*inhabitant.*--population-column"):
+    with pytest.raises(InputError, match=r"no count of people.*inhabitant.*population=.*column"):
         read(parsed_map, path)
     with pytest.raises(InputError, match=r"feature 2: inhabitants is -99997.*no_data"):
         read(parsed_map, path, column="Inhabitants")

@@ -150,7 +150,7 @@ def test_a_rows_counts_beat_its_traffic_and_its_share_beats_the_studys(flows):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("road,vehicles_per_day\nLane,900", "row 2: give its heavy_per_day"),
+        ("road,vehicles_per_day\nLane,900", "row 2: its heavy traffic is unknown. Give its heavy_per_day"),
         ("road,vehicles_per_day,heavy_share\nLane,900,12", "12 is no share"),
         ("road,vehicles_per_day,heavy_per_day\nLane,90,900", "more heavy vehicles than"),
         ("road,heavy_per_day\nLane,3000000", "not a year's"),

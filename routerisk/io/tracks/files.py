@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 import zipfile
 import zlib
 from collections import Counter
@@ -11,7 +12,8 @@ from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from routerisk.errors import InputError
+from routerisk.cures import Cure
+from routerisk.errors import InputError, with_cure
 from routerisk.io import gis, limits
 from routerisk.io.text import decode_text, require_file
 from routerisk.io.tracks import features, xml_formats
@@ -22,6 +24,13 @@ _FORMATS_READ = (
     "Tracks are read from GPX, KML, KMZ, TCX and GeoJSON, and from tables (CSV, XLSX or ODS) with the columns time, "
     "lat, lon and vehicle."
 )
+_BUILD_FROM_THE_MAP = Cure(
+    plain=f"A map is what a study is built from. {_FORMATS_READ}",
+    command_line=f"To make a study of it, run routerisk build. {_FORMATS_READ}",
+    application="To see its risks, make a new study from it in the list of studies.",
+)
+_PBF_MAP_SIGNATURE = b"OSMHeader"
+_XML_MAP_OPENING = re.compile(r"<osm[\s>]")
 _MOST_BYTES = 250 * 10**6
 _MOST_SENT_BYTES = 50 * 10**6
 _TOO_LARGE_CURE = "Export fewer days or vehicles to each file."
@@ -133,6 +142,8 @@ def _read_one(path: Path, data: bytes) -> TrackFile:
         return _read_table(path, data)
     if data[8:12] == b".FIT":
         raise _other_format_error(path, _OTHER_FORMATS[".fit"])
+    if _PBF_MAP_SIGNATURE in data[:32] or path.name.lower().endswith(".osm.bz2"):
+        raise _map_error(path)
     if b"\0" not in data[:200]:  # A device that loses power may leave zeros at the end of its file.
         data = data.rstrip(b"\0")
     try:
@@ -149,6 +160,8 @@ def _read_one(path: Path, data: bytes) -> TrackFile:
 
 
 def _read_xml(path: Path, text: str) -> TrackFile:
+    if _XML_MAP_OPENING.search(text[:1000]):
+        raise _map_error(path)
     root, fault = xml_formats.parse_xml(text)
     file = TrackFile(path.name)
     if root is not None:
@@ -196,6 +209,10 @@ def _read_table(path: Path, data: bytes) -> TrackFile:
         raise InputError(
             f'{path} has no columns "lat" and "lon". Its header seems to name {error!s:.300}. {_FORMATS_READ}'
         ) from None
+
+
+def _map_error(path: Path) -> InputError:
+    return with_cure(InputError(f"{path} is a map from OpenStreetMap, and not a track."), _BUILD_FROM_THE_MAP)
 
 
 def _other_format_error(path: Path, kind: str | None = None) -> InputError:

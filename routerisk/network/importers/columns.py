@@ -12,7 +12,8 @@ from pathlib import Path
 import numpy as np
 
 from routerisk.compute.arrays import Array
-from routerisk.errors import InputError, did_you_mean
+from routerisk.cures import Cure
+from routerisk.errors import InputError, Unmatched, did_you_mean, likeliest_first, with_cure, with_unmatched
 from routerisk.io.gis import Layer
 from routerisk.io.osm import Tags
 from routerisk.io.spelling import column_key, folded
@@ -46,6 +47,7 @@ _TAGS_OF_WORD: dict[str, dict[str, Tags]] = {
 _ONE_WAY_ANSWERS = {"yes": "yes", "true": "yes", "1": "yes", "-1": "-1", "no": "no", "false": "no", "0": "no"}
 _SUGGESTED_WORDS = {"class": [*HIGHWAYS, "none"], "direction": list(_DIRECTIONS)}
 _MOST_CODES_NAMED = 12
+_MOST_CODES_OFFERED = 100
 
 _SPEED_UNITS = {"speed_kph": ("km/h", 1.0), "speed_mph": ("mph", 1.609344)}
 _LOWEST_LIMIT_KPH = 3
@@ -206,8 +208,12 @@ def _speed_tags(table: Table, role: str) -> list[Tags]:
         elif _LOWEST_LIMIT_KPH <= speed_kph <= _HIGHEST_LIMIT_KPH:
             tags.append({"maxspeed": f"{speed_kph:g}"})
         else:
-            cure = f'If it stands for unknown, write "{speed:g}" = "" under [network.values.{role}].'
-            raise table.error(row, f"{speed:g} is no speed limit. {cure}", role)
+            cure = Cure(
+                plain=f'If it stands for unknown, write "{speed:g}" = "" under [network.values.{role}].',
+                application="If it stands for unknown, leave that value out.",
+            )
+            error = with_cure(table.error(row, f"{speed:g} is no speed limit.", role), cure)
+            raise with_unmatched(error, [Unmatched("value", table.path, f"{speed:g}", column=role)])
     return tags
 
 
@@ -223,9 +229,18 @@ def _word_tags(table: Table, role: str) -> list[Tags]:
         codes = ", ".join(unknown[:_MOST_CODES_NAMED])
         if len(unknown) > _MOST_CODES_NAMED:
             codes += " and so on"
-        choices = ", ".join(_SUGGESTED_WORDS.get(role, ["yes", "no"]))
-        cure = f"Under [network.values.{role}] in study.toml, say what the codes {codes} mean: {choices}."
-        raise table.error(texts.index(unknown[0]), f'"{unknown[0]}" is no {role}. {cure}', role)
+        choices = _SUGGESTED_WORDS.get(role, ["yes", "no"])
+        meanings = ", ".join(choices)
+        cure = Cure(
+            plain=f"Under [network.values.{role}] in study.toml, say what the codes {codes} mean: {meanings}.",
+            application=f"Choose what the codes {codes} mean.",
+        )
+        error = with_cure(table.error(texts.index(unknown[0]), f'"{unknown[0]}" is no {role}.', role), cure)
+        unmatched = [
+            Unmatched("value", table.path, code, likeliest_first(code, choices), column=role)
+            for code in unknown[:_MOST_CODES_OFFERED]
+        ]
+        raise with_unmatched(error, unmatched)
     return [tags_of_word[word] for word in words]
 
 

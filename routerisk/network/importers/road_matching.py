@@ -2,13 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from difflib import get_close_matches
 from typing import NamedTuple
 
 import numpy as np
 
 from routerisk.compute.arrays import Array, group_indices
-from routerisk.errors import did_you_mean
-from routerisk.io.spelling import folded
+from routerisk.cures import Cure
+from routerisk.errors import Candidate, InputError, Unmatched, did_you_mean, with_cure, with_unmatched
+from routerisk.io.spelling import folded, plain_words
 from routerisk.io.table import Table
 from routerisk.network.graph.links import NOUNS, Links
 from routerisk.notices import Notice
@@ -17,6 +19,21 @@ from routerisk.schemas.requests import MODES, Mode
 
 BY_REF, BY_NAME, BY_ID = range(3)
 _MODE_SYNONYMS = {"": "road", "railway": "rail", "train": "rail", "water": "waterway", "barge": "waterway"}
+_MOST_UNMATCHED = 100
+_MOST_CANDIDATES = 8
+_CHOOSE_THE_ROAD = "Choose the one that is meant, or leave the row out."
+_MEND_OR_SKIP = Cure(
+    plain="Mend it, or leave the row out.",
+    command_line="Mend it, or pass --skip-unmatched.",
+    python="Mend it, or pass skip_unmatched=True.",
+    application=_CHOOSE_THE_ROAD,
+)
+_REMOVE_OR_SKIP = Cure(
+    plain="Remove the row.",
+    command_line="Remove the row, or pass --skip-unmatched.",
+    python="Remove the row, or pass skip_unmatched=True.",
+    application=_CHOOSE_THE_ROAD,
+)
 
 WayIndex = dict[str, tuple[int, Array]]
 """By the `road_key` of each ref, name and id, this holds how specific that is, and the ways that have it."""
@@ -57,23 +74,75 @@ def match_rows(
     indexes = {mode: index_of(links) for mode, links in networks.items()}
     matches: dict[Mode, list[RoadMatch]] = {mode: [] for mode in networks}
     notices = []
+    unmatched_rows = []
     for row, (text, mode_word) in enumerate(zip(table.texts("road"), modes_of(table), strict=True)):
         mode = _require_mode(table, row, mode_word)
         key = road_key(text)
         if not key:
             raise table.error(row, "the road is missing. Give a ref, a name, or an id such as way/42.")
-        if mode in indexes and key in indexes[mode]:
+        is_left_out = skip_unmatched
+        if key not in indexes.get(mode, {}) and text in table.chosen_roads:
+            choice = table.chosen_roads[text]
+            if choice.road:
+                mode = choice.mode
+                key = road_key(choice.road)
+            else:
+                is_left_out = True
+        if key in indexes.get(mode, {}):
             specificity, ways = indexes[mode][key]
             matches[mode].append(RoadMatch(row, specificity, ways))
-        elif skip_unmatched:
+        elif is_left_out:
             notices.append(ROW_MATCHES_NO_WAY(place=table.place(row), road=text, noun=NOUNS[mode]))
-        elif mode not in networks:
-            raise table.error(row, f"the study has no {mode} network. Remove the row, or pass --skip-unmatched.")
         else:
-            hint = _hint(text, networks[mode], indexes)
-            cure = "Mend it, or pass --skip-unmatched."
-            raise table.error(row, f'"{text}" matches no {NOUNS[mode]} in the network.{hint} {cure}')
+            unmatched_rows.append(row)
+    if unmatched_rows:
+        error = _unmatched_row_error(table, unmatched_rows[0], networks, indexes)
+        raise with_unmatched(error, _unmatched_roads(table, unmatched_rows, networks))
     return matches, notices
+
+
+def _unmatched_row_error(
+    table: Table, row: int, networks: Mapping[Mode, Links], indexes: Mapping[Mode, WayIndex]
+) -> InputError:
+    mode = _require_mode(table, row, modes_of(table)[row])
+    if mode not in networks:
+        return with_cure(table.error(row, f"the study has no {mode} network."), _REMOVE_OR_SKIP)
+    text = table.texts("road")[row]
+    hint = _hint(text, networks[mode], indexes)
+    return with_cure(table.error(row, f'"{text}" matches no {NOUNS[mode]} in the network.{hint}'), _MEND_OR_SKIP)
+
+
+def _unmatched_roads(table: Table, rows: list[int], networks: Mapping[Mode, Links]) -> list[Unmatched]:
+    """Return the first so many texts that match no road, each with the names and refs that it may stand for."""
+    texts = table.texts("road")
+    row_numbers_by_text = defaultdict(list)
+    for row in rows:
+        row_numbers_by_text[texts[row]].append(table.row_numbers[row])
+    known: dict[str, list[Candidate]] = defaultdict(list)
+    for mode, links in networks.items():
+        for name in sorted(_names_and_refs(links)):
+            known["".join(plain_words(name))].append(Candidate(name, mode))
+    known.pop("", None)
+    return [
+        Unmatched("road", table.path, text, _candidates(text, known), row_numbers)
+        for text, row_numbers in list(row_numbers_by_text.items())[:_MOST_UNMATCHED]
+    ]
+
+
+def _candidates(text: str, known: Mapping[str, list[Candidate]]) -> list[Candidate]:
+    """Return the roads that a run of a text's words names, as in "N50 north", and then those that are spelt like it."""
+    words = plain_words(text)[:_MOST_CANDIDATES]
+    runs = ["".join(words[start:stop]) for start in range(len(words)) for stop in range(start + 1, len(words) + 1)]
+    keys = sorted((run for run in runs if run in known), key=len, reverse=True)
+    keys += get_close_matches("".join(words), known, n=_MOST_CANDIDATES)
+    return [candidate for key in dict.fromkeys(keys) for candidate in known[key]][:_MOST_CANDIDATES]
+
+
+def _names_and_refs(links: Links) -> set[str]:
+    known = set()
+    for name, ref in links.labels:
+        known.update([name, *ref.split(";")])
+    return known
 
 
 def index_of(links: Links) -> WayIndex:
@@ -113,7 +182,4 @@ def _hint(text: str, links: Links, indexes: Mapping[Mode, WayIndex]) -> str:
     as_id = f"{links.source_kind}/{key}"
     if key.isdecimal() and as_id in indexes[links.mode]:
         return f" For an id, write {as_id}."
-    known = set()
-    for name, ref in links.labels:
-        known.update([name, *ref.split(";")])
-    return did_you_mean(text, known)
+    return did_you_mean(text, _names_and_refs(links))

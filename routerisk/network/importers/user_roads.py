@@ -7,7 +7,8 @@ import numpy as np
 import shapely
 
 from routerisk.compute.arrays import Array, group_indices
-from routerisk.errors import InputError
+from routerisk.cures import Cure
+from routerisk.errors import InputError, with_cure
 from routerisk.io.gis import Layer
 from routerisk.io.osm import OsmMap, Tags, Ways
 from routerisk.io.projection import Projection
@@ -160,7 +161,11 @@ def _road_lines(layer: Layer, table: Table, tags: list[Tags], is_road: Array) ->
     """Return the single lines that the roads are drawn with, and each one's row in the table."""
     dimension = shapely.get_dimensions(layer.shapes)
     if not (is_road & (dimension == 1)).any():
-        raise InputError(f"{table.path} holds no roads. Give a layer of lines; people go in with --population.")
+        give_lines = Cure(
+            plain="Give a layer of lines. People are an input of their own.",
+            command_line="Give a layer of lines; people go in with --population.",
+        )
+        raise with_cure(InputError(f"{table.path} holds no roads."), give_lines)
     faulty_rows = np.flatnonzero(is_road & (dimension != 1))
     if len(faulty_rows):
         fault = "has no shape" if dimension[faulty_rows[0]] < 0 else "is no line"
