@@ -204,6 +204,12 @@ class Changes(Request):
                     labelled.append(LabelledChange(f"{kind} {number}", change, f"changes.{kind}.{number - 1}"))
         return labelled
 
+    def replaced_by(self, others: list[Change]) -> Self:
+        """Return a copy in which each change is replaced by one of its kind. They are given as `in_order` has them."""
+        remaining = iter(others)
+        by_kind = {kind: [next(remaining) for _ in changes] for kind, changes in self if isinstance(changes, list)}
+        return self.model_copy(update=by_kind)
+
     @model_validator(mode="after")
     def _neither_none_nor_too_many(self) -> Self:
         if not 1 <= len(self.in_order) <= MOST_CHANGES:

@@ -47,20 +47,23 @@ def _affected(roads: NetworkData, homes: Homes) -> AffectedPeople:
     side_m = _drawn_side_m(homes.xy)
     # Where a risk is next to none on one side, the factor is at least that over the least risk that counts.
     at_least = np.maximum(homes.before, homes.after) / np.minimum(homes.before, homes.after).clip(min=least_per_year)
+    listed = [
+        _on_street(roads, street, town, homes.select(members), times[members], side_m)
+        for (street, town), members in on_streets
+    ]
+    factors = [_highest(times, homes.people), *(street.most_times for street in listed)]
+    risks = [_highest(homes.after, homes.people) or 0, *(street.highest_risk_after for street in listed)]
     return AffectedPeople(
         people=_headcount(homes.people),
         by_factor=[
             PeopleByFactor(at_least_times=factor, people=_headcount(homes.people[at_least >= factor]))
             for factor in _FACTORS
         ],
-        most_times=_highest(times, homes.people),
+        most_times=max(filter(None, factors), default=None),
         without_risk_on_one_side=_headcount(homes.people[np.isnan(times)]),
-        highest_risk_after=_highest(homes.after, homes.people) or 0,
+        highest_risk_after=max(risks),
         towns=_by_town(towns, homes.people),
-        streets=[
-            _on_street(roads, street, town, homes.select(members), times[members], side_m)
-            for (street, town), members in on_streets
-        ],
+        streets=listed,
     )
 
 
@@ -109,14 +112,19 @@ def _on_street(roads: NetworkData, street: str, town: str, homes: Homes, times: 
     middle_xy = np.average(homes.xy, axis=0, weights=weight)
     nearest_home = np.hypot(*(homes.xy - middle_xy).T).argmin()
     lon, lat = projection.to_degrees(homes.xy[[nearest_home]])[0].tolist()
+    before = float(np.average(homes.before, weights=weight))
+    after = float(np.average(homes.after, weights=weight))
+    most_times = _highest(times, homes.people)
+    if most_times and min(before, after) >= roads.parameters.decisions.notable_change.least_per_year:
+        most_times = max(most_times, after / before, before / after)  # On a street of few, the mean may be higher.
     return PeopleOnStreet(
         street=street,
         town=town or None,
         people=_headcount(homes.people),
-        risk_before=np.average(homes.before, weights=weight),
-        risk_after=np.average(homes.after, weights=weight),
-        most_times=_highest(times, homes.people),
-        highest_risk_after=_highest(homes.after, homes.people) or 0,
+        risk_before=before,
+        risk_after=after,
+        most_times=most_times,
+        highest_risk_after=max(_highest(homes.after, homes.people) or 0, after),
         lat=lat,
         lon=lon,
         geometry=areas_of(np.array([_land_of(homes.xy, side_m)]), projection)[0],

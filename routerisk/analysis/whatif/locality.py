@@ -19,6 +19,7 @@ from routerisk.analysis.whatif.segment_finder import SegmentFinder
 from routerisk.builder.extract import Extract, extract_of, segments_in
 from routerisk.compute.area import NOWHERE, SQUARE_M, Area
 from routerisk.compute.arrays import Array
+from routerisk.errors import about_field
 from routerisk.risk.societal import KILOMETRE_M
 from routerisk.schemas.changes import Change, Changes, Close, Move, NewRoad, Plot, Stretch, Tunnel
 from routerisk.schemas.decisions import WhatIf
@@ -57,11 +58,7 @@ class Locality:
 
     def translated(self, changes: Changes) -> Changes:
         """Return the changes with the extract's ids for any segments that they give."""
-        by_kind = {}
-        for kind, of_kind in changes:
-            if isinstance(of_kind, list):
-                by_kind[kind] = [self._translated(change) for change in of_kind]
-        return changes.model_copy(update=by_kind)
+        return changes.replaced_by([self._translated(entry.change) for entry in changes.in_order])
 
     def _translated(self, change: Change) -> Change:
         if not isinstance(change, Stretch) or not change.segments:
@@ -121,13 +118,15 @@ def localities(
     """Yield ever wider extracts for some changes, for as long as they are much smaller than the study."""
     finders = {mode: SegmentFinder(network) for mode, network in study.networks.items()}
     spots = []
-    for label, change in changes.in_order:
+    for label, change, place in changes.in_order:
         finder = finders.get(change.mode if isinstance(change, Stretch) else "road")
         if finder is None or (isinstance(change, Stretch) and not change.names_a_place):
             return
         if isinstance(change, Stretch) and changes.new_road and not all(map(finder.knows, _roads_of(change))):
             return  # It may name a road that is added, and so lies wherever that does.
-        spots.append((_points_of(study, finder, change, f"{source}, {label}"), _radius_m(study, change, side_m)))
+        where = f"{source}, {label}"
+        with about_field(place, where):
+            spots.append((_points_of(study, finder, change, where), _radius_m(study, change, side_m)))
     for widening in _WIDENINGS:
         window = NOWHERE
         for xy, radius_m in spots:

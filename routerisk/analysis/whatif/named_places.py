@@ -8,7 +8,7 @@ import shapely
 from routerisk.analysis.decisions.trip_names import point_of
 from routerisk.analysis.whatif.segment_finder import SegmentFinder
 from routerisk.compute.arrays import Array
-from routerisk.errors import InputError, OffNetworkError, at_place
+from routerisk.errors import InputError, OffNetworkError, about_field, at_place
 from routerisk.io.spelling import folded
 from routerisk.notices import Notice
 from routerisk.notices.whatif import PLACE_TAKEN_TO_ROAD
@@ -39,12 +39,12 @@ class ChangeLocator:
         """Return the changes with a point for each of their places. `source` names them in errors."""
         if not self._study.has_geometry:
             return changes
-        by_kind = {}
-        for kind, of_kind in changes:
-            if isinstance(of_kind, list):
-                numbered = enumerate(of_kind, 1)
-                by_kind[kind] = [self._in_change(change, f"{source}, {kind} {number}") for number, change in numbered]
-        return changes.model_copy(update=by_kind)
+        located = []
+        for label, change, place in changes.in_order:
+            where = f"{source}, {label}"
+            with about_field(place, where):
+                located.append(self._in_change(change, where))
+        return changes.replaced_by(located)
 
     def _in_change(self, change: Change, where: str) -> Change:
         update: dict[str, object] = {}

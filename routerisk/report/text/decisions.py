@@ -93,7 +93,7 @@ def what_if_results(answer: WhatIf) -> Iterator[Block]:
 
 
 def _closure_row(closure: Closure) -> Row:
-    where = closure.source_id
+    where = "-"
     if closure.lat is not None:
         where = f"{closure.lat:.5f},{closure.lon:.5f}"
     return [closure.name, where, f"{closure.holds:.0%} of draws"]
