@@ -8,7 +8,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from routerisk.builder.study import build_study, make_job
+from routerisk import functions
 from routerisk.compute.arrays import Progress
 from routerisk.compute.executor import engine_hash
 from routerisk.errors import RouteRiskError
@@ -32,7 +32,7 @@ _OWN_FAULT = (
 
 def build_from(folder: Path, record: Record, files: StudyFiles, progress: Progress, refresh: bool = False) -> None:
     """Build a study from the study.toml in a folder, and note that it was built from this record."""
-    build_study(make_job(folder / STUDY_FILE, {}, refresh, progress), files.study)
+    functions.build(folder / STUDY_FILE, files.study, refresh=refresh, progress=progress)
     checksum = read_manifest(files.study)["crc32"]
     built_from = BuiltFrom(manifest_checksum=checksum, engine=engine_hash().hex(), fingerprints=fingerprints(record))
     write_built_from(files, built_from)
