@@ -61,10 +61,21 @@ def create_blueprint(engine: Engine) -> APIBlueprint:
         """Compare a yearly tonnage by road, by rail and by water."""
         return json_response(engine.compare(body))
 
+    @api.post("/modes/html", responses={200: FILE_RESPONSE})
+    def modes_report(body: CompareRequest) -> Response:
+        """Download the report of a comparison of modes."""
+        return report_response("modes", engine.compare(body), engine)
+
     @api.post("/scores", responses={200: Scores})
     def scores(body: ScoreRequest) -> Response:
         """Match a haulier's own tracks to the roads, and score them."""
         return json_response(engine.score(body, [*body.tracks, *body.files], stop_on_disconnect()))
+
+    @api.post("/scores/html", responses={200: FILE_RESPONSE})
+    def scores_report(body: ScoreRequest) -> Response:
+        """Download the report of a haulier's own tracks."""
+        answer = engine.score(body, [*body.tracks, *body.files], stop_on_disconnect())
+        return report_response("scores", answer, engine)
 
     @api.post("/scores/xlsx", responses={200: FILE_RESPONSE})
     def score_tables(body: ScoreRequest) -> Response:

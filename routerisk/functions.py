@@ -16,9 +16,10 @@ from routerisk.schemas.decisions import Recommendation, WhatIf
 from routerisk.schemas.goods import GoodsMatches, GoodsRequest
 from routerisk.schemas.requests import EffectsRequest, Mode, TransMode, TransRequest
 from routerisk.schemas.rounds import Round
-from routerisk.schemas.routes import Routes
+from routerisk.schemas.routes import ModeComparison, Routes
 from routerisk.schemas.study import CheckedInputs, GradedSegments, Hotspots
 from routerisk.schemas.tracks import Scores
+from routerisk.schemas.tunnels import TunnelCategories
 from routerisk.storage.data import StudyData
 from routerisk.study import Study, engine_of
 
@@ -199,7 +200,15 @@ def plot_hours(answer: BestHour, file: FilePath) -> None:
 
 
 def write_report(
-    answer: SiteAssessment | Routes | Round | Hotspots | Recommendation | WhatIf,
+    answer: SiteAssessment
+    | Routes
+    | Round
+    | Scores
+    | ModeComparison
+    | Hotspots
+    | Recommendation
+    | WhatIf
+    | TunnelCategories,
     file: FilePath,
     *,
     study: Study | None = None,
@@ -207,10 +216,11 @@ def write_report(
     inputs: Mapping[str, FilePath] | None = None,
     route: str = "best",
 ) -> None:
-    """Write a self-contained HTML report of an answer.
+    """Write a self-contained HTML report of an answer. Its first page is for a lay reader.
 
     Args:
-        answer: A site's assessment, routes, a round, hotspots, a recommendation or a what-if.
+        answer: A site's assessment, routes, a round, scored tracks, compared modes, hotspots, a recommendation, a
+            what-if or a tunnel's categories.
         file: The file to write, which ends in .html.
         study: The study that gave the answer. Only a site's report can do without it.
         command: What to show as the way to reproduce the answer.

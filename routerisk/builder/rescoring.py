@@ -222,6 +222,23 @@ def score_segments(
     return risks_to_people(method, weather, links, segments, exposure, network.parameters, TileExecutor())
 
 
+def scenario_fatalities_by_period(
+    study: StudyData, network: NetworkData, segment: int, weights: Array
+) -> dict[tuple[str, str], float]:
+    """Return a segment's expected fatalities among its neighbours, by cargo and scenario, for one transport.
+
+    A study keeps them only for its usual shares of day and night, so the segment is scored again with these `weights`.
+    """
+    weather = Weather(rose=network.map.wind.rose, period_share=weights)
+    only_this = select_segments(network.segments, np.array([segment]))
+    method = method_of(study, network)
+    risk = risks_to_people(
+        method, weather, network.links, only_this, study.exposure, network.parameters, TileExecutor()
+    ).per_transport
+    fatalities = risk.scenario_fatalities[:, 0].tolist()
+    return {(cargo, scenario): fatalities[index] for index, (cargo, scenario) in enumerate(risk.scenarios)}
+
+
 def _with_use_mix(
     network: NetworkData, links: Links, segments: Segments, exposure: ExposureIndex, splice: Splice
 ) -> NetworkData:

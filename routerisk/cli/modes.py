@@ -12,6 +12,7 @@ from routerisk.cli.options import (
     Json,
     OwnPlaces,
     Plots,
+    Report,
     StudyFolder,
     StudyForNumbers,
     argument,
@@ -37,6 +38,7 @@ def compare(
     ] = None,
     water_terminals: Annotated[_Terminals, option("LAT,LON LAT,LON", "Where it joins and leaves the water.")] = None,
     plots: Plots = None,
+    report: Report = None,
     places: OwnPlaces = None,
     goods_table: GoodsTable = None,
     assumptions: Assumptions = False,
@@ -60,6 +62,8 @@ def compare(
         }
     )
     answer = engine.compare(request)
+    if report:
+        output.write_report(answer, report, engine.data_behind(answer))
     if plots:
         from routerisk.report.plots.modes import draw_comparison
 

@@ -90,6 +90,7 @@ def score(
     results: Annotated[
         Path | None, option("FILE", "Write the tables by vehicle, place and trip as .xlsx or .csv.", "--output", "-o")
     ] = None,
+    report: Report = None,
     goods_table: GoodsTable = None,
     assumptions: Assumptions = False,
     json: Json = False,
@@ -102,6 +103,10 @@ def score(
 
     if results and (results.suffix.lower() not in SCORE_FORMATS or results.resolve() in map(Path.resolve, tracks)):
         raise InputError(f"--output: {results} cannot take the results. Give an .xlsx or .csv file that is no track.")
+    if report:
+        from routerisk.report.html.reports import require_html
+
+        require_html(report)
     request = Transport.checked(transport.request_fields())
     engine = open_engine(study, goods_table)
     with output.progress_bar() as progress:
@@ -109,6 +114,9 @@ def score(
     with output.show_after_writing(answer, tracks_text.scores, json, assumptions):
         if results:
             export_scores(answer, results)
+        if report:
+            files = {f"track file {number}": file for number, file in enumerate(tracks, 1)}
+            output.write_report(answer, report, engine.data_behind(answer), files)
 
 
 def batch(

@@ -88,6 +88,7 @@ NOBODY_WITHIN_REACH = NoticeType(
 EVENT_CROWD_NOT_COUNTED = NoticeType(
     code="site_event_crowd_not_counted",
     level="info",
+    bears_on="answer",
     problem=(
         "The site lies on the event place {name}. Its crowd of {people:,.0f} counts in the worst kilometre, and is not "
         "among the site's own people."
@@ -96,6 +97,7 @@ EVENT_CROWD_NOT_COUNTED = NoticeType(
 NOBODY_BY_DAY = NoticeType(
     code="site_nobody_by_day",
     level="caution",
+    bears_on="answer",
     problem=(
         "The site has {people} by night where it has nobody by day. Accidents by day then kill nobody there, so the "
         "verdict may be too mild."
@@ -105,6 +107,7 @@ NOBODY_BY_DAY = NoticeType(
 PEOPLE_ON_PLOT_STAY = NoticeType(
     code="site_people_on_plot_stay",
     level="info",
+    bears_on="answer",
     problem=(
         "The study has people on the plot today: about {day:,.0f} by day and {night:,.0f} by night. The worst "
         "kilometre counts the plan's people on top of them."
@@ -114,6 +117,7 @@ PEOPLE_ON_PLOT_STAY = NoticeType(
 PEOPLE_ON_PLOT_LEAVE = NoticeType(
     code="site_people_on_plot_leave",
     level="caution",
+    bears_on="answer",
     problem=(
         "Those on the plot today, about {day:,.0f} by day and {night:,.0f} by night, are taken to leave, as you asked. "
         "So the worst kilometre shows the plan's people less those."
@@ -123,16 +127,19 @@ PEOPLE_ON_PLOT_LEAVE = NoticeType(
 MEASURE_RAISES_RISK = NoticeType(
     code="measure_raises_risk",
     level="caution",
+    bears_on="answer",
     problem="{measure} raises the risk: {rises}.",
 )
 MEASURE_NOT_TAKEN = NoticeType(
     code="measure_not_taken",
     level="serious",
+    bears_on="answer",
     problem="{measure} is left out. {reason}",
 )
 MEASURE_LEAVES_LITTLE_ROOM = NoticeType(
     code="measure_leaves_little_room",
     level="caution",
+    bears_on="answer",
     problem="{measure} leaves {share} of the ground, and all the people are taken to fit on that.",
     cure=Cure(plain="If they do not, draw the plan anew with fewer."),
 )

@@ -44,9 +44,9 @@ def compare_routes(route: Route | RouteFigures, other: Route | RouteFigures, oth
         summary += _firmness_in_words(firmness, by_table)
         accident_reduction = _reduction(route.accident_probability, other.accident_probability)
         if route.expected_fatalities is None and accident_reduction is not None:
-            summary += f" It has {_reduction_in_words(accident_reduction, 'chance')} of an accident."
+            summary += f" It has {reduction_in_words(accident_reduction, 'chance')} of an accident."
         if harm_reduction is not None:
-            summary += f" It does {_reduction_in_words(harm_reduction, 'harm')} to nature."
+            summary += f" It does {reduction_in_words(harm_reduction, 'harm')} to nature."
     if route.expected_fatalities == 0:
         summary += f" It has {NOBODY}."
     return Comparison(
@@ -85,7 +85,7 @@ def changes_by_table(reductions: Mapping[str, float]) -> str:
     """Return words such as "31% less risk by RBM II's rates, and 80% more risk by Harwood's rates"."""
     parts = []
     for name, reduction in reductions.items():
-        parts.append(f"{_reduction_in_words(reduction, 'risk')} by {table_title(name)}")
+        parts.append(f"{reduction_in_words(reduction, 'risk')} by {table_title(name)}")
     return ", and ".join(parts)
 
 
@@ -143,7 +143,7 @@ def _risk_and_time_sentence(risk_reduction: float | None, extra_minutes: float, 
         return f"It takes {time} than {other_name}."
     is_percentage = abs(risk_reduction) >= ABOUT_THE_SAME and risk_reduction > _THREE_TIMES_AS_MUCH
     conjunction = "than" if is_percentage else "as"
-    return f"It has {_reduction_in_words(risk_reduction, 'risk')} {conjunction} {other_name}, for {time}."
+    return f"It has {reduction_in_words(risk_reduction, 'risk')} {conjunction} {other_name}, for {time}."
 
 
 def _extra_time_in_words(minutes: float) -> str:
@@ -160,7 +160,7 @@ def _extra_time_in_words(minutes: float) -> str:
     return f"{amount:g} {direction} {unit}"
 
 
-def _reduction_in_words(reduction: float, noun: str) -> str:
+def reduction_in_words(reduction: float, noun: str) -> str:
     """Return words such as "40% less risk" or "5 times as much harm"."""
     if abs(reduction) < ABOUT_THE_SAME:
         return f"about the same {noun}"

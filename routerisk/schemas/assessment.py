@@ -1,11 +1,15 @@
 """These are the answers about a site, a method's effect distances, and the published cases."""
 
+from pathlib import Path
 from typing import Literal
 
 from pydantic import Field
+from pydantic.json_schema import SkipJsonSchema
 
 from routerisk.schemas.base import Answer, Result
+from routerisk.schemas.changes import RawObject
 from routerisk.schemas.criteria import JudgedAnswer
+from routerisk.schemas.requests import Mode
 from routerisk.schemas.site import GeoJson, UnderOneDeath
 from routerisk.schemas.site_plan import CriteriaLine as CriteriaLine
 from routerisk.schemas.site_plan import MeasureOutcome, SmallestSetback, WorstKilometre
@@ -79,6 +83,7 @@ class Finding(Result):
 class SourceFinding(Finding):
     """This is the finding for one source alone, with the frequencies behind its accident rate."""
 
+    mode: Mode = "road"
     frequencies: dict[str, float]
 
 
@@ -134,6 +139,11 @@ class SiteAssessment(Finding, JudgedAnswer):
     sensitivity: Sensitivity
     inputs: dict[str, InputFile] = Field(default_factory=dict, description="The files that it rests on, by role")
     map: GeoJson | None = Field(description="GeoJSON of the areas, sources and contours; null for rectangles")
+
+    # A report needs the site's study and its own numbers. Answers do not show them.
+    is_in_study: SkipJsonSchema[bool] = Field(False, exclude=True, repr=False)
+    study_folder: SkipJsonSchema[Path | None] = Field(None, exclude=True, repr=False)
+    own_parameters: SkipJsonSchema[dict[str, RawObject]] = Field(default_factory=dict, exclude=True, repr=False)
 
 
 class EffectDistances(Result):

@@ -107,6 +107,8 @@ class RecurringBreach(Result):
 class Scores(Answer):
     """This answer scores each trip of a haulier's own tracks, sums them up, and accounts for every point."""
 
+    cargo: str = Field("", description="This names the load that every trip is taken to carry.")
+    risk_models: list[str] = Field(default_factory=list, description="The risks of these cargoes stand for the load.")
     tracks: list[ScoredTrack] = Field(description="These are the trips, in the order of the tracks that were given.")
     vehicles: list[VehicleSummary] = Field(description="The vehicle with the most breaches comes first.")
     recurring_breaches: list[RecurringBreach] = Field(description="The most frequent comes first.")

@@ -1,5 +1,8 @@
 """An HTML report is read back here with a parser, so that tests can look at its sections, tables and notices."""
 
+import os
+import re
+import subprocess
 from dataclasses import dataclass, field
 from html.parser import HTMLParser
 
@@ -64,3 +67,15 @@ def parse_html(path):
     builder.close()
     (document,) = builder.open_elements
     return document
+
+
+def printed_pages(path):
+    """Print an HTML file with Chromium, and return the number of its pages."""
+    flags = ["--headless", "--disable-gpu", "--no-first-run", "--disable-background-networking", "--disable-sync"]
+    flags += ["--disable-quic", "--disable-component-update", f"--user-data-dir={path.with_name('profile')}"]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        flags.append("--no-sandbox")
+    pdf = path.with_suffix(".pdf")
+    command = ["chromium", *flags, f"--print-to-pdf={pdf}", path.as_uri()]
+    subprocess.run(command, check=True, capture_output=True, timeout=120)
+    return len(re.findall(rb"/Type /Page\b", pdf.read_bytes()))

@@ -19,17 +19,8 @@ from tests.helpers.drawing import Sketch, box
 from tests.helpers.numbers import approx
 from tests.helpers.reports import parse_html
 
-SECTIONS = [
-    "Maps and plots",
-    "Results",
-    "One figure from input to result",
-    "Method",
-    "Limits",
-    "Inputs",
-    "Assumed values",
-    "Sources",
-    "To reproduce it",
-]
+SECTIONS = ["Summary", "Results", "One figure from input to result", "Method", "Limits", "Glossary"]
+ANNEX = ["A1. Assumptions", "A2. Inputs", "A3. Sources", "A4. To reproduce it"]
 OWN_CRITERIA = """
 [our-town.individual]
 source = "Our bylaw"
@@ -45,8 +36,11 @@ lines = [{ limit = 1e-12, above = "intolerable" }]
 def read_report(path):
     """Return a report's tree, after checking that it has every section and loads nothing from elsewhere."""
     report = parse_html(path)
-    numbered_sections = [f"{number}. {title}" for number, title in enumerate(SECTIONS, 1)]
-    assert [heading.text for heading in report.find_all("h2")] == numbered_sections
+    (analysis,) = report.find_all("div", {"id": "analysis"})
+    (annex,) = report.find_all("div", {"id": "annex"})
+    titles = [heading.text.partition(". ")[2] for heading in analysis.find_all("h2")]
+    assert [title for title in titles if title in SECTIONS] == SECTIONS
+    assert [heading.text for heading in annex.find_all("h2")] == ANNEX
     for element in report.descendants():
         assert element.tag not in ("script", "link")
         assert "href" not in element.attributes
@@ -78,15 +72,16 @@ def test_a_routes_figure_follows_from_its_factors(cli, town, town_folder, town_f
     assert cli("route", town_folder, *arguments, "--report", tmp_path / "route.html").status == 0
     report = read_report(tmp_path / "route.html")
     answer = town.route(*trip, "UN1978", depart="2027-03-01T22:00")
-    assert report.text.index(answer.comparison.summary) < report.text.index(f"1. {SECTIONS[0]}")
+    assert answer.comparison.summary in report.text
     assert sha256_of(town_files / "town.osm") in report.text
     assert f"routerisk route {town_folder} --from 54.5,3.947" in report.text
 
-    factors = [figure_of_step(report, label) for label in ("Length", "× accidents", "× chance", "× their mean")]
-    product = math.prod(factors)
-    title = worked_example(report).find_all("caption")[0].text
-    segment_id = int(title.partition("on segment ")[2].partition(",")[0])
-    assert product == approx(town.segment(segment_id).cargo["flammable-gas"].expected_fatalities.night, rel=2e-3)
+    factors = [figure_of_step(report, label) for label in ("Length", "× accidents", "× chance", "× deaths per")]
+    assert math.prod(factors) == approx(figure_of_step(report, "= expected fatalities"), rel=2e-3)
+    assert "by scenario, at 22:0" in worked_example(report).find_all("caption")[1].text
+    assert "by day" not in worked_example(report).text
+    (in_all,) = [row for row in worked_example(report).rows() if row[0] == "In all"]
+    assert number_in(in_all[-1]) == approx(figure_of_step(report, "× deaths per"), rel=2e-3)
 
     by_the_clock = worked_example(report).find_all("p")[-1].text.rpartition("Together they make ")[2]
     assert float(by_the_clock.removesuffix(".")) == approx(answer.routes[0].expected_fatalities, rel=2e-3)
@@ -111,6 +106,7 @@ def test_a_routes_figure_with_no_departure_is_the_sum_of_its_segments(cli, town,
 @pytest.mark.parametrize(
     ("objective", "opening"), [("recommended", "Take the route by"), ("risk", "The least-risk route goes by")]
 )
+@pytest.mark.usefixtures("no_pictures")
 def test_only_the_recommended_route_is_advised(cli, town_folder, trip, tmp_path, objective, opening):
     arguments = ["--from", trip[0], "--to", trip[1], "--cargo", "UN1978", "--objective", objective]
     assert cli("route", town_folder, *arguments, "--report", tmp_path / "route.html").status == 0
@@ -124,6 +120,7 @@ def test_every_objective_names_its_route():
 
 
 @pytest.mark.parametrize("method", ["rbm2", "swedish-sheet", "gis-shapes", "swedish-physics"])
+@pytest.mark.usefixtures("no_pictures")
 def test_a_sites_frequency_is_the_product_of_its_factors(cli, town_files, tmp_path, method):
     site_file = town_files.parent / "published" / "kallin.toml"
     assert cli("site", site_file, "--method", method, "--report", tmp_path / "site.html").status == 0
@@ -144,6 +141,7 @@ def test_a_sites_frequency_is_the_product_of_its_factors(cli, town_files, tmp_pa
 @pytest.mark.parametrize(
     ("mode", "by"), [("road", "transport"), ("rail", "environment"), ("waterway", "trans"), ("pipeline", "qra")]
 )
+@pytest.mark.usefixtures("no_pictures")
 def test_a_networks_report_names_every_hotspot(cli, town, town_folder, tmp_path, mode, by):
     assert cli("hotspots", town_folder, "--mode", mode, "--by", by, "--report", tmp_path / "network.html").status == 0
     text = read_report(tmp_path / "network.html").text
@@ -166,6 +164,7 @@ def test_a_hotspot_gives_the_cargo_that_its_cause_is_about(town, by):
         assert spot.cargo in spot.cause
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_a_decisions_report_lists_its_files_notices_and_assumptions(cli, town_folder, town_files, tmp_path):
     changes = town_files / "changes.toml"
     trips = town_files / "yearly-trips.csv"
@@ -177,8 +176,11 @@ def test_a_decisions_report_lists_its_files_notices_and_assumptions(cli, town_fo
         assert sha256_of(file) in text
     assert " ".join(answer["paragraphs"]) == answer["summary"]
     problems = [warning.partition(". ")[0] for warning in answer["warnings"]]  # A report words the cures plainly.
-    for note in answer["paragraphs"] + answer["assumptions"] + problems:
+    for note in answer["paragraphs"] + problems:
         assert note in text
+    left_out = [assumption for assumption in answer["assumptions"] if assumption not in text]
+    assert f"leaves out {len(left_out)} assumptions" in text
+    assert not any("population.toml" in assumption for assumption in left_out)
 
 
 def test_notices_are_listed_gravest_first_with_their_level_and_in_plain_words(town_files, tmp_path):
@@ -202,10 +204,10 @@ def test_a_users_own_criteria_set_is_judged_drawn_and_exported(tmp_path):
 
     routerisk.write_report(study.hotspots(1), tmp_path / "network.html", study=study)
     report = parse_html(tmp_path / "network.html")
-    assert "By the criteria “Our-Town”" in report.text
+    assert "is intolerable" in report.find_all("section", {"id": "finding"})[0].text
     assert "Our bylaw" in report.text
     fn_plot = report.find_all("img")[-1].attributes["src"].partition(",")[2]
-    assert "Our-Town: Intolerable above this" in base64.b64decode(fn_plot).decode()
+    assert "Our Town: Intolerable above this" in base64.b64decode(fn_plot).decode()
 
     for layer in ("segments", "hotspots"):
         assert set(study.to_geodataframe(layer)["societal_verdict_our_town"]) == {"intolerable"}

@@ -1,9 +1,7 @@
 """The driver's sheet has every turn and the cautions of its own route, and says if it is longer than two pages."""
 
-import os
 import re
 import shutil
-import subprocess
 
 import geopandas
 import gpxpy
@@ -19,7 +17,7 @@ from routerisk.report.sheet.signs import sign_in_words
 from routerisk.schemas.routes import Routes
 from tests.helpers.drawing import Sketch, at
 from tests.helpers.numbers import approx
-from tests.helpers.reports import parse_html
+from tests.helpers.reports import parse_html, printed_pages
 from tests.helpers.two_ways import beside, build, two_ways
 
 DEPART = "2027-03-01T06:00"
@@ -188,13 +186,6 @@ def test_a_printed_sheet_runs_over_two_pages_only_if_it_says_so(town, delivery, 
     assert len(turns_on(page)) == sum(len(leg.roads) for leg in longer.legs)
     assert bool(notices) == ("does not fit on two pages" in page.text) == (turn_count == 400)
 
-    flags = ["--headless", "--disable-gpu", "--no-first-run", "--disable-background-networking", "--disable-sync"]
-    flags += ["--disable-quic", "--disable-component-update", f"--user-data-dir={tmp_path / 'profile'}"]
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        flags.append("--no-sandbox")
-    pdf = tmp_path / "sheet.pdf"
-    command = ["chromium", *flags, f"--print-to-pdf={pdf}", (tmp_path / "sheet.html").as_uri()]
-    subprocess.run(command, check=True, capture_output=True, timeout=120)
-    pages = len(re.findall(rb"/Type /Page\b", pdf.read_bytes()))
+    pages = printed_pages(tmp_path / "sheet.html")
     assert (pages > 2) == bool(notices)
     assert pages >= 2

@@ -64,7 +64,7 @@ class Judge:
         finding = self.evaluator.finding(source.name, risks, self._criteria, source, alone=True)
         if self.kilometres and source in self.kilometres.as_drawn:
             _add_kilometre(finding, self.kilometres.worst({source: self.kilometres.as_drawn[source]}))
-        return SourceFinding(**dict(finding), frequencies=source.frequencies)
+        return SourceFinding(**dict(finding), mode=source.mode, frequencies=source.frequencies)
 
     def is_acceptable(self, layout: SiteLayout, weightiest: Sequence[Source]) -> bool:
         """Return whether a layout is acceptable whose people all keep within the ground that was drawn.

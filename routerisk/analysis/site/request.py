@@ -57,6 +57,11 @@ def assess_site_request(
     answer.inputs |= files.files_by_role()
     if study:
         answer.inputs |= {f"the study's {role}": file for role, file in study.summary.inputs.items()}
+    answer.is_in_study = study is not None
+    if isinstance(site.study, str):
+        answer.study_folder = files.resolve(site.study, "study").absolute()
+    if site.parameters:
+        answer.own_parameters = SiteFiles(folder).parameter_changes(site.parameters).changes
     return answer
 
 

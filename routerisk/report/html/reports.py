@@ -1,64 +1,54 @@
-"""A report holds an answer's findings, and what a reviewer needs beside them: method, inputs and sources."""
+"""A report has a first page for a councillor, a part for the analyst, and an annex with what a reviewer needs."""
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 from routerisk.errors import InputError
 from routerisk.export.writing import replacing, require_ending
 from routerisk.io.text import require_file, sha256
-from routerisk.network.graph.tubes import tubes_of
-from routerisk.parameters import Parameters
-from routerisk.regulations.countries import rules_of
-from routerisk.report.html.document import Bullets, Code, Findings, Part, render_page
-from routerisk.report.html.findings import decision_findings, network_findings, route_findings, site_findings
-from routerisk.report.html.methods import describe_method, site_criteria_files, source_parts, study_criteria_files
-from routerisk.report.html.round_findings import round_findings
-from routerisk.report.html.tunnel_findings import tunnel_findings
+from routerisk.notices import Notice, gravest_first
+from routerisk.report.html.assumptions import assumption_parts
+from routerisk.report.html.basis import Basis, site_basis, study_basis, study_of_site
+from routerisk.report.html.document import Bullets, Code, Notices, Part, Report, Sections, render
+from routerisk.report.html.findings import Findings
+from routerisk.report.html.glossary import glossary
+from routerisk.report.html.kinds.closures import closure_findings
+from routerisk.report.html.kinds.hotspots import hotspot_findings
+from routerisk.report.html.kinds.modes import mode_findings
+from routerisk.report.html.kinds.networks import recommended_network_findings
+from routerisk.report.html.kinds.rounds import round_findings
+from routerisk.report.html.kinds.routes import route_findings
+from routerisk.report.html.kinds.sites import site_findings
+from routerisk.report.html.kinds.tracks import track_findings
+from routerisk.report.html.kinds.tunnels import tunnel_findings
+from routerisk.report.html.kinds.whatifs import what_if_findings
+from routerisk.report.html.lay_notices import lay_notices
+from routerisk.report.html.lay_terms import capitalised, with_cargoes_spelt_out
+from routerisk.report.html.page_fit import type_size_pt
+from routerisk.report.html.study_notices import notices_that_bear
 from routerisk.report.text.blocks import table
 from routerisk.routing.choice import BEST, choose, require_whole_round
 from routerisk.schemas.assessment import SiteAssessment
 from routerisk.schemas.base import Answer
-from routerisk.schemas.decisions import Decision, Recommendation, WhatIf
+from routerisk.schemas.decisions import Recommendation, WhatIf
 from routerisk.schemas.rounds import Round
-from routerisk.schemas.routes import Routes
+from routerisk.schemas.routes import ModeComparison, Routes
 from routerisk.schemas.study import Hotspots, InputFile
+from routerisk.schemas.tracks import Scores
 from routerisk.schemas.tunnels import TunnelCategories
 from routerisk.storage.data import StudyData
 from routerisk.version import VERSION
 
 _LOG = logging.getLogger(__name__)
-_LINK_TABLE_METHOD = "Each link's accident probability and fatalities are those of the link table."
+_OfStudy = Routes | Round | Scores | ModeComparison | Hotspots | Recommendation | WhatIf | TunnelCategories
 _FIGURES_ARE_ESTIMATES = (
     "The figures are estimates. Accident rates and footprints are uncertain, so a comparison is surer than a level."
 )
-_NO_ROAD_USERS = "People on the road itself and inside tunnels are not counted."
-_ROAD_USERS_LIMIT = (
-    "Only roads have people in other vehicles. The lorry's crew and those who die in the crash itself are not counted."
-)
-_ROAD_USERS_METHOD = (
-    "Expected fatalities count the people beside the road and those in other vehicles. A prompt fire meets moving "
-    "traffic, and a delayed fire, explosion or toxic cloud meets the queue that has formed by then. Verdicts, the FN "
-    "curves behind them, individual risk and TRANS count only the people beside the road."
-)
-
-
-class _Basis(NamedTuple):
-    """What an answer's figures rest on.
-
-    Attributes:
-        method: A paragraph on how its risks are computed.
-        inputs: The files that the site or the study was read from, by role.
-        sources: The parts that cite the sources of its numbers.
-        counts_road_users: Whether the people in other vehicles are counted.
-    """
-
-    method: str
-    inputs: dict[str, InputFile]
-    sources: list[Part]
-    counts_road_users: bool = False
+_SERIOUS_FIRST = "Read what is marked as serious above, before acting on this."
 
 
 def require_html(path: Path) -> None:
@@ -72,7 +62,8 @@ def write_report(
     """Write an answer as an HTML report. A report outlives the interface that asked, so its notices are worded plainly.
 
     Args:
-        answer: A site's assessment, routes, a round, hotspots, a recommendation, a what-if or a tunnel's categories.
+        answer: A site's assessment, routes, a round, scored tracks, compared modes, hotspots, a recommendation, a
+            what-if or a tunnel's categories.
         path: The file to write.
         study: The study that gave the answer. Only a site needs none.
         command: The command that reproduces the answer. If it is empty, the report gives none.
@@ -80,83 +71,85 @@ def write_report(
         choice: Which of a trip's routes the report is of.
     """
     require_html(path)
+    if not isinstance(answer, SiteAssessment | _OfStudy):
+        raise InputError(
+            "answer: a report is of a site, routes, a round, tracks, modes, hotspots, a recommendation, a what-if or "
+            "a tunnel. Give one."
+        )
     answer = answer.worded_for("plain")
-    findings, basis = _findings_and_basis(answer, study, choice)
+    if isinstance(answer, SiteAssessment):
+        study = study_of_site(answer, study)
+        findings = site_findings(study, answer)
+        basis = site_basis(answer, study)
+    elif study is None:
+        raise InputError("study: this report needs it. Give the study that gave the answer.")
+    else:
+        findings = _findings(study, answer, choice)
+        basis = study_basis(answer, study)
     if isinstance(answer, Routes):
         answer = choose(answer, choice).answer
     _LOG.info("Writing the report %s", path)
-    reproduction: list[Part] = []
-    if command:
-        reproduction = [f"With routerisk {VERSION} and the inputs above:", Code(command)]
-    on_road_users = _ROAD_USERS_LIMIT if basis.counts_road_users else _NO_ROAD_USERS
-    sections: dict[str, Sequence[Part]] = {
-        "Maps and plots": findings.pictures,
-        "Results": findings.results,
-        "One figure from input to result": findings.worked_example,
-        "Method": [basis.method, *findings.method],
-        "Limits": [Bullets([*findings.limits, _FIGURES_ARE_ESTIMATES, on_road_users])],
+    notices = list(answer.notices)
+    if study:
+        notices += notices_that_bear(study, findings.reliance)
+    assumptions = assumption_parts(answer.assumptions, findings.reliance, study, basis.parameters, basis.method_name)
+    annex: Sections = {
+        "Assumptions": [*findings.sensitivity, *assumptions],
         "Inputs": [_inputs_part(_hash_files(files) | basis.inputs)],
-        "Assumed values": [Bullets(answer.assumptions) if answer.assumptions else "None."],
         "Sources": basis.sources,
-        "To reproduce it": reproduction,
+        "To reproduce it": [f"With routerisk {VERSION} and the inputs above:", Code(command)] if command else [],
     }
-    byline = f"Made on {date.today()} by routerisk {VERSION}."
-    if study and study.summary.credit:
-        byline += f" Map: {study.summary.credit}."
-    page = render_page(findings, byline, answer.notices, sections)
+    report = _report(findings, basis, study, gravest_first(notices), annex)
+    page = render(report, type_size_pt(report), partial(with_cargoes_spelt_out, parameters=basis.parameters))
     with replacing(path) as draft:
         draft.write_text(page, encoding="utf-8")
 
 
-def _findings_and_basis(answer: Answer, study: StudyData | None, choice: str) -> tuple[Findings, _Basis]:
-    if isinstance(answer, SiteAssessment):
-        return site_findings(answer), _site_basis(answer, study)
-    if not isinstance(answer, Routes | Round | Hotspots | Recommendation | WhatIf | TunnelCategories):
-        raise InputError(
-            "answer: a report is of a site, routes, a round, hotspots, a recommendation, a what-if or a tunnel. "
-            "Give one."
-        )
-    if study is None:
-        raise InputError("study: this report needs it. Give the study that gave the answer.")
+def _findings(study: StudyData, answer: _OfStudy, choice: str) -> Findings:
     match answer:
         case Routes():
-            findings = route_findings(study, choose(answer, choice))
+            return route_findings(study, choose(answer, choice))
         case Round():
             require_whole_round(choice)
-            findings = round_findings(study, answer)
+            return round_findings(study, answer)
+        case Scores():
+            return track_findings(study, answer)
+        case ModeComparison():
+            return mode_findings(study, answer)
         case Hotspots():
-            findings = network_findings(study, answer)
+            return hotspot_findings(study, answer)
         case TunnelCategories():
-            findings = tunnel_findings(study, answer)
-        case _:
-            findings = decision_findings(study, answer)
-    return findings, _study_basis(answer, study)
+            return tunnel_findings(study, answer)
+        case WhatIf():
+            return what_if_findings(study, answer)
+        case Recommendation() if answer.steps:
+            return closure_findings(study, answer)
+        case Recommendation():
+            return recommended_network_findings(study, answer)
 
 
-def _site_basis(answer: SiteAssessment, study: StudyData | None) -> _Basis:
-    parameters = study.parameters if study else Parameters()
-    sources = source_parts(site_criteria_files(parameters, answer.method))
-    return _Basis(method=describe_method(answer.method, parameters), inputs=answer.inputs, sources=sources)
-
-
-def _study_basis(answer: Answer, study: StudyData) -> _Basis:
-    summary = study.summary
-    if not study.has_geometry:
-        return _Basis(method=_LINK_TABLE_METHOD, inputs=summary.inputs, sources=[])
-    files = study_criteria_files(study.parameters, summary.method, study.networks)
-    country = rules_of(study.locale, study.parameters)
-    if country is not None and "road" in study.networks:
-        files["countries.toml"] = country
-    if isinstance(answer, Decision):
-        files["decisions.toml"] = study.parameters.decisions
-    if any(tubes_of(network.links).confinement.any() for network in study.networks.values()):
-        files["tunnels.toml"] = study.parameters.tunnels
-    method = describe_method(summary.method, study.parameters)
-    counts_road_users = summary.road_users_counted and not (isinstance(answer, Routes) and answer.mode != "road")
-    if counts_road_users:
-        method += f" {_ROAD_USERS_METHOD}"
-        files["road-users.toml"] = study.parameters.road_users
-    return _Basis(method, summary.inputs, source_parts(files), counts_road_users)
+def _report(
+    findings: Findings, basis: Basis, study: StudyData | None, notices: list[Notice], annex: Sections
+) -> Report:
+    today = date.today()
+    byline = f"Made on {today.day} {today:%B %Y} by routerisk {VERSION}."
+    if study and study.summary.credit:
+        byline += f" Map: {study.summary.credit}."
+    page_one = findings.page_one
+    if any(notice.level == "serious" for notice in notices):
+        page_one = replace(page_one, actions=[_SERIOUS_FIRST, *page_one.actions])
+    analysis: dict[str, list[Part]] = {
+        "Summary": list(findings.summary),
+        "Notices": [Notices(notices)] if notices else [],
+        "The places, one by one": list(findings.close_ups),
+        "Maps and plots": list(findings.pictures),
+        "Results": list(findings.results),
+        "One figure from input to result": list(findings.worked_example),
+        "Method": [basis.method, *findings.method],
+        "Limits": [Bullets([*findings.limits, _FIGURES_ARE_ESTIMATES, basis.on_road_users])],
+    }
+    analysis["Glossary"] = glossary(part for parts in analysis.values() for part in parts)
+    return Report(findings.kind, capitalised(findings.title), byline, page_one, lay_notices(notices), analysis, annex)
 
 
 def _hash_files(files: Mapping[str, Path]) -> dict[str, InputFile]:

@@ -14,13 +14,14 @@ from routerisk.report.html.segment_examples import (
     trans_example,
     yearly_fatalities_example,
 )
+from routerisk.report.html.timed_example import timed_transport_example
 from routerisk.report.text.blocks import Table, table
 from routerisk.schemas.assessment import ScenarioRow, SiteAssessment
 from routerisk.schemas.decisions import Decision, Difference, TripOutcome
 from routerisk.schemas.requests import Ranking
 from routerisk.schemas.routes import Route, Routes
 from routerisk.schemas.study import Hotspot
-from routerisk.storage.data import StudyData
+from routerisk.storage.data import NetworkData, StudyData
 
 _MOST_TERMS = 8
 # A site scenario's frequency is the product of those of these factors that it has.
@@ -60,18 +61,34 @@ def route_example(study: StudyData, answer: Routes, route: Route) -> list[Part]:
         segments = segments[1:-1]  # The ends are driven only in part.
     risks = np.einsum("cpn,p->cn", network.everyone.fatalities[cargoes][..., segments], [day_share, 1 - day_share])
     cargo_index, segment_index = np.unravel_index(risks.argmax(), risks.shape)
+    segment = int(segments[segment_index])
+    opening = f"The figure is the route's expected fatalities, {format_precisely(total)}."
+    if answer.by_clock and answer.depart:
+        elapsed_s = _seconds_to(route, network, segment)
+        return [
+            f"{opening} One of its worst segments gives:",
+            *timed_transport_example(study, network, segment, cargoes[cargo_index], answer.depart, elapsed_s),
+            f"Each of its {len(route.segment_ids):,} segments is worked in the same way, for the hour at which it is "
+            f"passed. Together they make {format_precisely(total)}.",
+        ]
     rest = f"The rest of its {len(route.segment_ids):,} segments and its load, {_add_the_rest(risks.max(), total)}"
-    if answer.by_clock:
-        rest = (
-            f"That is for the average {answer.period}. Each of its {len(route.segment_ids):,} segments is worked in "
-            "the same way, and then scaled to the people and the traffic of the hour at which it is passed. Together "
-            f"they make {format_precisely(total)}."
-        )
     return [
-        f"The figure is the route's expected fatalities, {format_precisely(total)}. Its worst single segment gives:",
-        *one_transport_example(study, network, int(segments[segment_index]), cargoes[cargo_index], day_share),
+        f"{opening} Its worst single segment gives:",
+        *one_transport_example(study, network, segment, cargoes[cargo_index], day_share),
         rest,
     ]
+
+
+def _seconds_to(route: Route, network: NetworkData, segment: int) -> float:
+    """Return about how long a route takes to the middle of one of its segments, from the times of its roads."""
+    segments = np.array(route.segment_ids) - network.first_id
+    length_m = network.segments.length_m[segments]
+    position = int(np.argmax(segments == segment))
+    along_m = length_m[:position].sum() + length_m[position] / 2
+    along_m += sum(ferry.length_m for ferry in route.ferries if ferry.from_m <= along_m)
+    road_ends_m = np.cumsum([0, *(road.length_m for road in route.roads)])
+    road_ends_s = np.cumsum([0, *(road.duration_s for road in route.roads)])
+    return float(np.interp(along_m, road_ends_m, road_ends_s))
 
 
 def _add_the_rest(part: float, total: float) -> str:
@@ -80,16 +97,16 @@ def _add_the_rest(part: float, total: float) -> str:
     return f"worked in the same way, add {rest}. So {format_precisely(part)} + {rest} = {format_precisely(total)}."
 
 
-def hotspot_example(study: StudyData, spot: Hotspot, ranking: Ranking) -> list[Part]:
-    """Work through the figure by which a hotspot is ranked."""
+def hotspot_example(study: StudyData, spot: Hotspot, ranking: Ranking, cargo: str | None) -> list[Part]:
+    """Work through the figure by which a hotspot is ranked, for one cargo or for all."""
     network, segment = locate_segment(study, spot.segment_id)
     match ranking:
         case "qra":
-            return yearly_fatalities_example(study, network, segment, spot.expected_fatalities_per_km_year)
+            return yearly_fatalities_example(study, network, segment, spot.expected_fatalities_per_km_year, cargo)
         case "trans":
-            return trans_example(network, segment)
+            return trans_example(network, segment, spot.trans_score)
         case "environment":
-            return nature_example(network, segment)
+            return nature_example(network, segment, spot.expected_harm_m2_per_km_year or 0, cargo)
         case "transport":
             per_km = format_precisely(spot.expected_fatalities_per_transport_km or 0)
             without_scenarios = _one_transport_at(study, spot)[:1]

@@ -11,8 +11,14 @@ _VEHICLES = {"road": "lorry", "rail": "wagon", "waterway": "vessel"}
 
 def comparison(answer: ModeComparison) -> Iterator[Block]:
     """Describe what a yearly tonnage risks by each mode, and the legs that each option has."""
-    possible = [option for option in answer.options if option.legs]
     yield answer.summary
+    yield from comparison_results(answer)
+    yield table("Left out", [], [["-", text] for text in answer.left_out])
+
+
+def comparison_results(answer: ModeComparison) -> Iterator[Block]:
+    """Describe the options side by side and leg by leg, and say why any mode cannot make the trip."""
+    possible = [option for option in answer.options if option.legs]
     yield table(
         f"{answer.tonnes_per_year:,.0f} t of {answer.cargo}",
         ["A year", *(f">{option.mode.title()}" for option in possible)],
@@ -22,7 +28,6 @@ def comparison(answer: ModeComparison) -> Iterator[Block]:
     for option in answer.options:
         if option.unavailable:
             yield f"\nNot possible by {option.mode}. {option.unavailable}"
-    yield table("Left out", [], [["-", text] for text in answer.left_out])
 
 
 def _yearly_rows(options: list[ModeOption]) -> list[Row]:

@@ -15,26 +15,46 @@ _MOST_VEHICLES_NAMED = 4
 def scores(answer: Scores) -> Iterator[Block]:
     """Describe the trips with the rules that they break, the sums by vehicle, and what became of the points."""
     if len(answer.tracks) <= _MOST_TRIPS_IN_FULL:
-        for track in answer.tracks:
-            yield from _trip_in_full(track, bool(answer.unchecked))
+        yield from _trips_in_full(answer)
         yield ""
-    yield _verdict(answer)
+    yield verdict_of(answer)
+    yield from _sums(answer)
+    if max(len(answer.tracks), len(answer.unchecked)) > _MOST_TRIPS_IN_FULL:
+        yield "\nFor every trip, breach and unchecked part as a table, add --output fleet.xlsx."
+    yield f"\n{_account(answer.points)}"
+
+
+def score_results(answer: Scores) -> Iterator[Block]:
+    """Describe the same for a report, which has the verdict elsewhere and names no flag."""
+    yield from _sums(answer)
+    if len(answer.tracks) <= _MOST_TRIPS_IN_FULL:
+        yield from _trips_in_full(answer)
+    if answer.unchecked:
+        rows = [[part.text] for part in answer.unchecked[:_MOST_ROWS]]
+        yield table(_title("What could not be checked", len(answer.unchecked)), [], rows)
+    yield _account(answer.points)
+
+
+def _trips_in_full(answer: Scores) -> Iterator[Block]:
+    for track in answer.tracks:
+        yield from _trip_in_full(track, bool(answer.unchecked))
+
+
+def _sums(answer: Scores) -> Iterator[Block]:
     if len(answer.tracks) > 1 or len(answer.vehicles) > 1:
         yield _vehicles_table(answer.vehicles)
     if answer.recurring_breaches:
         yield _places_table(answer.recurring_breaches)
     if len(answer.tracks) > _MOST_TRIPS_IN_FULL:
         yield from _trips_and_breaches(answer.tracks)
-    if max(len(answer.tracks), len(answer.unchecked)) > _MOST_TRIPS_IN_FULL:
-        yield "\nFor every trip, breach and unchecked part as a table, add --output fleet.xlsx."
-    yield f"\n{_account(answer.points)}"
 
 
 def _counted(count: int, one: str, many: str) -> str:
     return f"{count:,} {one if count == 1 else many}"
 
 
-def _verdict(answer: Scores) -> str:
+def verdict_of(answer: Scores) -> str:
+    """Return the sentences that sum up all the trips."""
     tracks = answer.tracks
     km = sum(track.route.length_m for track in tracks) / 1000
     breaches = _counted(sum(len(track.breaches) for track in tracks), "breach", "breaches")

@@ -68,6 +68,7 @@ class _Scoring:
         self._points_done = 0
         self._planner = planner
         self._progress = progress
+        self._cargo = " + ".join(item.cargo for item in request.load)
         self._transport = TransportPlan(planner.network, planner.router, request)
         self._time_zone = planner.network.locale.time_zone
         self._trips: list[ScoredTrip] = []
@@ -182,6 +183,8 @@ class _Scoring:
                 assumptions += alike[0].transport.assumptions(settings.tracks, settings.track_trips)
         projection = self._planner.network.map.projection
         return Scores(
+            cargo=self._cargo,
+            risk_models=list(self._transport.load.models),
             tracks=tracks,
             vehicles=vehicle_summaries(tracks, self._accounts, self._unchecked),
             recurring_breaches=recurring_breaches(tracks, projection, settings.track_trips.same_place_m),
