@@ -115,6 +115,7 @@ export function plotFields(whenRedrawn) {
   return {
     content: [allAreas.map((area) => area.content), element("div.buttons", buttons)],
     isDrawn,
+    outlines: () => areas().map((area) => outlineOf(area.corners())),
     /**
      * Add a corner to the first area that lacks one, or else to the last.
      * @param {Point} point

@@ -63,7 +63,7 @@ export function siteAssessed(answer, call) {
   const summaries = [last.worst_kilometre?.summary, answer.smallest_setback?.summary, answer.sensitivity.summary];
   const drivers = answer.societal_risk.drivers.slice(0, 5).map((one) => [titled(one.scenario), percent(one.share)]);
   const sources = answer.sources.map((one) => [one.name, figure(one.societal_risk.expected_fatalities_per_year)]);
-  const content = [
+  return [
     element("h2", answer.name),
     element(`p.verdict.${last.verdict}`, `${subject} is ${PLAINLY[last.verdict]}.`),
     notTaken.map((one) => element("p.warning", element("strong", `Not taken: ${one.name}. `), one.measure?.not_taken)),
@@ -77,5 +77,4 @@ export function siteAssessed(answer, call) {
     table("What drives the risk", ["Scenario", ">Share"], drivers),
     folded("Each road or line", table("", ["Source", ">Fatalities a year"], sources)),
   ];
-  return { content };
 }

@@ -80,7 +80,7 @@ export function site({ choices }) {
       await new Promise((resume) => setTimeout(resume, PAUSE_MS));
       return answerTo(call, control);
     },
-    show: siteAssessed,
+    show: (answer, call) => ({ content: siteAssessed(answer, call), drawing: { focus: plot.outlines() } }),
   });
 
   const assess = button("Assess", () => change({ assessed: 1 }), ".main");

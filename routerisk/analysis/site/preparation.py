@@ -24,7 +24,7 @@ from routerisk.analysis.site.study_sources import study_sources
 from routerisk.analysis.site.traffic import SourceReader, default_wind
 from routerisk.analysis.site.zones import SheetModel, ZoneModel
 from routerisk.compute.arrays import Array
-from routerisk.errors import InputError
+from routerisk.errors import InputError, field_error
 from routerisk.frequency.weather import DIRECTIONS, Weather, even_weather
 from routerisk.io.projection import Projection
 from routerisk.methods.closed_form import WindShares
@@ -227,7 +227,8 @@ class PreparedSite:
             self.notices += nearby.notices
             self.assumptions += nearby.assumptions
         if study.networks and len(self.sources) == count_before:
-            raise InputError("areas: no line of the study with a flow lies within reach of them. Check where they lie.")
+            problem = "no line of the study with a flow lies within reach of them. Check where they lie."
+            raise field_error("areas", problem)
 
     def _weather(self) -> Weather:
         """Return the wind rose for footprints: from wind shares, from the site file, from the study, or an even one."""
