@@ -1,14 +1,19 @@
-"""Times a polygon site of the size of Kallin's case study, and its fatalities beside shapely overlay."""
+"""Times a polygon site beside shapely overlay, and plots in a study beside the build of that study."""
 
-from typing import Any
+import tempfile
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
 
 import numpy as np
 import shapely
+import typer
 
 import routerisk
-from benchmarks.common import seconds_for, timed
+from benchmarks.common import cpu_seconds_for, seconds_for, timed
 from routerisk.compute.arrays import Array
 from routerisk.exposure.raster import Outlines
+from routerisk.io.projection import Projection
 from routerisk.methods.zone_overlap import zone_fatalities
 from routerisk.methods.zones import zoned_scenarios
 from routerisk.parameters import Parameters
@@ -32,7 +37,39 @@ def _feature(shape: shapely.Geometry, **properties: float) -> dict[str, Any]:
     return {"type": "Feature", "properties": properties, "geometry": shapely.geometry.mapping(placed)}
 
 
-def main() -> None:
+def main(map_file: Annotated[Path | None, typer.Argument(metavar="MAP", help="A map to build.")] = None) -> None:
+    """Time a site with a road of its own, and with a map also some plots in that map's study."""
+    _time_own_site()
+    if map_file:
+        _time_plots_in_study(map_file)
+
+
+def _time_plots_in_study(map_file: Path) -> None:
+    """Time plots beside the riskiest stretch of road. The first call also makes the study's footprints ready."""
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch) / "study"
+        build_cpu_s, build_s = timed(partial(cpu_seconds_for, partial(routerisk.build, map_file, folder)))
+        print(f"the build: {build_s:.1f} s, and {build_cpu_s:.1f} s of this process's processor time")
+        study = routerisk.open_study(folder)
+        segment = study.segment(study.hotspots(mode="road").hotspots[0].segment_id)
+        for name, length_m in (("the first plot", 100), ("a plot of 100 m", 100), ("500 m", 500), ("2 km", 2000)):
+            site = {"study": True, "areas": _plot_beside(np.array(segment.geometry.coordinates), length_m)}
+            cpu_s, seconds = timed(partial(cpu_seconds_for, partial(study.site, site)))
+            print(f"{name}: {seconds:.2f} s ({cpu_s:.2f} s of processor time), {seconds / build_s:.2f} of the build")
+
+
+def _plot_beside(lonlat: Array, length_m: float) -> dict[str, Any]:
+    """Return homes on a plot 160 m deep, 40 m beside a line, with two dwellings for each metre along it."""
+    projection = Projection.around(lonlat)
+    start, end = projection.to_metres(lonlat[[0, -1]])
+    along = (end - start) / np.hypot(*(end - start))
+    axes = np.array([along, [along[1], -along[0]]])
+    plot = shapely.box(-length_m / 2, 40, length_m / 2, 200)
+    placed = shapely.transform(plot, lambda xy: projection.to_degrees((start + end) / 2 + xy @ axes))
+    return {"type": "Feature", "properties": {"dwellings": 2 * length_m}, "geometry": shapely.geometry.mapping(placed)}
+
+
+def _time_own_site() -> None:
     """Assess three pairs of plots beside a bending motorway."""
     plots = []
     features = []
@@ -66,4 +103,4 @@ def _compare_with_overlay(road: shapely.LineString, plots: Array) -> None:
 
 
 if __name__ == "__main__":
-    main()
+    typer.run(main)

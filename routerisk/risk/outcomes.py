@@ -32,10 +32,7 @@ class Outcomes:
         `OutcomeTable`. With `drop_under_one_death` it does not count at all. That understates the risk, and is only
         for reproducing a publication that did so.
         """
-        chance_of_a_death = np.minimum(fatalities, 1)
-        if drop_under_one_death:
-            chance_of_a_death = fatalities >= 1
-        frequency = frequency * chance_of_a_death
+        frequency = frequency * chance_of_a_death(fatalities, drop_under_one_death)
         occurs = frequency > 0
         levels, level_of_accident = np.unique(np.maximum(fatalities[occurs], 1), return_inverse=True)
         return cls(levels, np.bincount(level_of_accident, frequency[occurs], len(levels)))
@@ -73,6 +70,13 @@ class Outcomes:
         deaths_from_threshold = _sum_from_the_top(self.frequency * self.fatalities)
         deaths_beyond_threshold = deaths_from_threshold - self.fatalities * self.exceedance()
         return float((self.fatalities + deaths_beyond_threshold.clip(min=0) / (1 - confidence)).min())
+
+
+def chance_of_a_death(fatalities: Array, drop_under_one_death: bool) -> Array:
+    """Return the chance with which each accident is on an FN curve, from the fatalities that are expected of it."""
+    if drop_under_one_death:
+        return np.asarray(fatalities >= 1)
+    return np.asarray(np.minimum(fatalities, 1))
 
 
 def _sum_from_the_top(values: Array) -> Array:

@@ -106,8 +106,8 @@ class Evaluator:
 
     def individual_risk_at(self, xy: Array, sources: Sequence[Source]) -> IndividualRisks:
         """Return the individual risk from some sources at some places, before any protection."""
-        risk_from = partial(self._model.individual_risk, xy=xy)
-        by_source = parallel_map(risk_from, sources) if len(sources) > 1 else map(risk_from, sources)
+        apply = parallel_map if len(sources) > 1 else map  # One source is not worth starting threads for.
+        by_source = apply(partial(self._model.individual_risk, xy=xy), sources)
         risks = {}
         for source, by_scenario in zip(sources, by_source, strict=True):
             for scenario, risk in by_scenario.items():
@@ -132,8 +132,8 @@ class Evaluator:
             layout=layout, accidents=accidents, individual=on_outlines.under(layout), at_buildings=at_buildings
         )
 
-    def risks_for_highest(self, layout: SiteLayout) -> SiteRisks:
-        """Return the site's risks in a layout, with the individual risk only round the places where it is highest."""
+    def risks_for_highest(self, layout: SiteLayout, accidents: list[ScenarioAccidents]) -> SiteRisks:
+        """Return those risks likewise, but with the individual risk only round the places where it is highest."""
         places = self._outline_places(layout.population)
 
         def risks_at(chosen: Array) -> IndividualRisks:
@@ -146,7 +146,7 @@ class Evaluator:
         chosen = np.unique((highest[:, None] + np.arange(-_SAMPLING_STEP, _SAMPLING_STEP + 1)) % len(places.xy))
         return SiteRisks(
             layout=layout,
-            accidents=self.accidents(layout, self.sources),
+            accidents=accidents,
             individual=risks_at(chosen),
             at_buildings=places.at_buildings[chosen],
         )

@@ -93,6 +93,7 @@ class FootprintModel:
     def __init__(self, footprints: Footprints, population: SitePopulation, across_m: float) -> None:
         self.footprints = footprints
         self._across_m = across_m
+        self._as_drawn = population
         self._plot = population.plot
         self._releases = cache(self._releases_near_site)
 
@@ -102,7 +103,9 @@ class FootprintModel:
         fatalities = self.footprints.site_fatalities(releases.points.xy, population, exposed)
         harmful = _HarmfulAccidents(self.footprints, source, releases, fatalities)
         return [
-            harmful.of(index, period) for index in self.footprints.carried_by(source) for period in range(len(PERIODS))
+            harmful.of(index, period, with_factors=population is self._as_drawn)
+            for index in self.footprints.carried_by(source)
+            for period in range(len(PERIODS))
         ]
 
     def individual_risk(self, source: Source, xy: Array) -> dict[ScenarioKey, Array]:
@@ -139,18 +142,15 @@ class _HarmfulAccidents:
         self._chance = footprints.chance.ravel()[cell[order]]
         self._fatalities = fatalities.ravel()[harmful[order]].astype(float)
 
-    def of(self, index: int, period: int) -> ScenarioAccidents:
+    def of(self, index: int, period: int, with_factors: bool) -> ScenarioAccidents:
         """Return those of the scenario with this index, in one period."""
         group = index * len(PERIODS) + period
         own = slice(self._first[group], self._first[group + 1])
         releases = self._releases.per_year[:, index] * self._source.period_share(period)
         frequency = releases[self._point[own]] * self._chance[own]
-        is_reaching = np.zeros(len(releases), bool)
-        is_reaching[self._point[own]] = True
-        factors = self._factors(index, period, is_reaching)
-        frequency_in_any_weather = (releases @ is_reaching) * factors["event_tree"]
-        if frequency_in_any_weather:
-            factors["weather_and_wind_share"] = frequency.sum() / frequency_in_any_weather
+        factors = {}
+        if with_factors:
+            factors = self._factors(index, period, self._point[own], frequency.sum())
         frequency, fatalities = _with_slight_merged(frequency, self._fatalities[own])
         return ScenarioAccidents(
             source=self._source.name,
@@ -161,10 +161,12 @@ class _HarmfulAccidents:
             fatalities=fatalities,
         )
 
-    def _factors(self, index: int, period: int, is_reaching: Array) -> dict[str, float]:
+    def _factors(self, index: int, period: int, reaching: Array, frequency: float) -> dict[str, float]:
         """Return the factors of a frequency. They describe only the points from which an accident reaches anyone."""
         scenario = self._footprints.scenarios[index]
         points = self._releases.points
+        is_reaching = np.zeros(len(points.xy), bool)
+        is_reaching[reaching] = True
         reaching_km = points.length_km * is_reaching
         line_weight = None
         if is_reaching.any():
@@ -172,6 +174,9 @@ class _HarmfulAccidents:
         factors = self._source.release_factors(scenario.cargo, period, line_weight)
         factors["event_tree"] = scenario.probability
         factors["length_km"] = reaching_km.sum()
+        releases = self._releases.per_year[is_reaching, index].sum() * self._source.period_share(period)
+        if releases * scenario.probability:
+            factors["weather_and_wind_share"] = frequency / (releases * scenario.probability)
         return factors
 
 
@@ -187,10 +192,10 @@ def _with_slight_merged(frequency: Array, fatalities: Array) -> tuple[Array, Arr
     Under one death an FN curve knows only the product of the two, so this changes nothing but the speed.
     """
     is_slight = fatalities < min(_SLIGHT, fatalities.max(initial=0))
-    slight_frequency = frequency @ is_slight
+    slight_frequency = frequency[is_slight].sum()
     if not slight_frequency:
         return frequency, fatalities
-    mean_fatalities = (frequency * fatalities) @ is_slight / slight_frequency
+    mean_fatalities = (frequency * fatalities)[is_slight].sum() / slight_frequency
     return np.append(frequency[~is_slight], slight_frequency), np.append(fatalities[~is_slight], mean_fatalities)
 
 

@@ -66,23 +66,30 @@ class Judge:
             _add_kilometre(finding, self.kilometres.worst({source: self.kilometres.as_drawn[source]}))
         return SourceFinding(**dict(finding), mode=source.mode, frequencies=source.frequencies)
 
-    def is_acceptable(self, layout: SiteLayout, weightiest: Sequence[Source]) -> bool:
-        """Return whether a layout is acceptable whose people all keep within the ground that was drawn.
+    def may_be_acceptable(self, layout: SiteLayout, weightiest: Sequence[Source]) -> bool:
+        """Return False if a quick look shows that a layout is not acceptable.
 
-        The cheapest tests come first. A further source only adds risk, so the `weightiest` can fail a layout alone.
+        The look takes the societal risk of only the `weightiest` sources, and the individual risk at only some places.
         """
         evaluator = self.evaluator
-        accidents = evaluator.accidents(layout, weightiest)
+        if self.as_drawn.finding.individual_risk.verdict != "acceptable":
+            highest = evaluator.risks_for_highest(layout, accidents=[]).total_individual.max()
+            if verdict_on(highest, self._criteria.individual) != "acceptable":
+                return False
+        if self.kilometres and self.kilometres.verdict(self.kilometres.after(layout)) != "acceptable":
+            return False
+        return societal_verdict(evaluator.accidents(layout, weightiest), self._criteria) in ("acceptable", None)
+
+    def is_acceptable(self, layout: SiteLayout) -> bool:
+        """Return whether a layout is acceptable."""
+        evaluator = self.evaluator
+        accidents = evaluator.accidents(layout, evaluator.sources)
         if societal_verdict(accidents, self._criteria) not in ("acceptable", None):
             return False
         if self.kilometres and self.kilometres.verdict(self.kilometres.after(layout)) != "acceptable":
             return False
-        if self.as_drawn.finding.individual_risk.verdict != "acceptable":
-            highest = evaluator.with_accidents(layout, accidents).total_individual.max()
-            if verdict_on(highest, self._criteria.individual) != "acceptable":
-                return False
-        others = [source for source in evaluator.sources if source not in weightiest]
-        return societal_verdict(accidents + evaluator.accidents(layout, others), self._criteria) in ("acceptable", None)
+        highest = evaluator.with_accidents(layout, accidents).total_individual.max()
+        return verdict_on(highest, self._criteria.individual) == "acceptable"
 
     def _judge_risks(self, name: str, risks: SiteRisks) -> Judgement:
         finding = self.evaluator.finding(name, risks, self._criteria, self._main_source)

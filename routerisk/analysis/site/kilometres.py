@@ -156,8 +156,8 @@ def _summary(kilometre: WorstKilometre) -> str:
     )
     if before.ratio_to_limit is None or after.ratio_to_limit is None:
         return f"{text} These criteria set no line for a kilometre."
-    ratio_before = ratio_in_words(before.ratio_to_limit, "the lowest line")
-    ratio_after = ratio_in_words(after.ratio_to_limit, "the lowest line")
+    ratio_before = ratio_in_words(before.ratio_to_limit, "the acceptable level")
+    ratio_after = ratio_in_words(after.ratio_to_limit, "the acceptable level")
     if ratio_before == ratio_after:
         return f"{text} The chance of an accident with many deaths is {ratio_before}, with or without the plan."
     return (

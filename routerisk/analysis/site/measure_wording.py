@@ -11,7 +11,7 @@ from routerisk.wording import change_in_words, listed
 # Smaller changes than these are within the rounding of the sums, which are laid out anew when people are moved.
 _LEAST_CHANGE = 0.001
 _LEAST_CHANGE_AT_A_POINT = 0.005
-_HAZARD_IN_WORDS = {"fire": "flash fires and fireballs", "blast": "explosions", "toxic": "toxic gas"}
+_HAZARD_IN_WORDS = {"fire": "gas fires", "blast": "explosions", "toxic": "toxic gas"}
 
 
 def measure_title(measure: Measure) -> str:
@@ -63,10 +63,10 @@ def measure_assumption(measure: Measure, sources: Sequence[Source], parameters: 
         where = f"among the site's people who are not{within}"
     if measure.effect is not None:
         return f"It prevents {measure.effect:.0%} of the deaths by {hazards} {where}, by your own figure."
-    origin = " ".join(usual.assumptions())
-    if origin:
-        origin = f"That is assumed: {origin}"
-    else:
+    origin = "That figure is from your own criteria."
+    if usual.assumed:
+        origin = f"That figure is assumed. {usual.assumed}"
+    elif usual.source:
         origin = f"That figure is from {usual.source}."
     return f"It prevents {usual.effect:.0%} of the deaths by {hazards} {where}. {origin}"
 

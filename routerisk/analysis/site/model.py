@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Protocol, Self
 
 import shapely
@@ -40,7 +41,7 @@ class ScenarioAccidents:
         source: The name of the source.
         scenario: The scenario.
         period: The index of the period in `PERIODS`.
-        factors: What the frequency and the fatalities are made of, by name, for the answer to show.
+        factors: What the frequency and the fatalities are made of, by name. Only the site as drawn needs them.
         frequency: How often a year each accident occurs.
         fatalities: How many people each accident is expected to kill.
         weather: The weather class, if the method lists each one apart.
@@ -54,10 +55,10 @@ class ScenarioAccidents:
     fatalities: Array
     weather: str | None = None
 
-    @property
+    @cached_property
     def expected_fatalities(self) -> float:
         """These are the fatalities that are expected in a year."""
-        return float(self.frequency @ self.fatalities)
+        return float((self.frequency * self.fatalities).sum())
 
 
 Exposure = Callable[[ScenarioKey, SitePopulation], SitePopulation]

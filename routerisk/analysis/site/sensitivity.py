@@ -10,7 +10,7 @@ import numpy as np
 from routerisk.analysis.site.evaluation import Evaluator, SiteRisks
 from routerisk.analysis.site.geometry import ray_towards
 from routerisk.analysis.site.model import ScenarioKey
-from routerisk.analysis.site.societal import SortedAccidents, expected_fatalities, societal_verdict
+from routerisk.analysis.site.societal import AccidentTable
 from routerisk.analysis.site.sources import Source
 from routerisk.risk.acceptance import verdict_on
 from routerisk.schemas.assessment import AppliedCriteria, Sensitivity, Variation
@@ -32,7 +32,7 @@ class _Frequencies:
     def __init__(self, risks: SiteRisks, criteria: AppliedCriteria) -> None:
         self._risks = risks
         self._criteria = criteria
-        self._accidents = SortedAccidents(risks.accidents, criteria)
+        self._accidents = AccidentTable(risks.accidents, criteria)
         self._individual = np.array(list(risks.individual.values()))
 
     def times(self, factor: float, source: str | None = None, cargo: str | None = None) -> _KeyFigures:
@@ -45,7 +45,7 @@ class _Frequencies:
 
         by_group = np.array([factor_on(group.source, group.scenario) for group in self._risks.accidents])
         by_risk = np.array([factor_on(origin.name, scenario) for origin, scenario in self._risks.individual])
-        highest = (by_risk @ self._individual).max()
+        highest = np.einsum("r,rp->p", by_risk, self._individual).max()
         return _KeyFigures(
             expected_fatalities=self._accidents.expected_fatalities(by_group),
             highest_individual_risk=highest,
@@ -73,7 +73,7 @@ def sensitivity(
         }
         varied_figures |= {f"transports of {cargo}": as_they_are.times(factor, cargo=cargo) for cargo in cargoes}
         for name, varied_risks in _other_people(evaluator, risks, main_source, factor):
-            varied_figures[name] = _key_figures(varied_risks, criteria)
+            varied_figures[name] = _Frequencies(varied_risks, criteria).times(1)
         ranking += [_compare(name, change, unchanged, figures) for name, figures in varied_figures.items()]
     # The changes are rounded, so that those which are equal but for rounding error keep their order.
     ranking.sort(key=lambda varied: -round(abs(varied.expected_fatalities_change), 9))
@@ -83,16 +83,6 @@ def sensitivity(
     if flips:
         summary = f"A verdict flips with: {'; '.join(flips)}."
     return Sensitivity(more_of_both=more_of_both, ranking=ranking, summary=summary)
-
-
-def _key_figures(risks: SiteRisks, criteria: AppliedCriteria) -> _KeyFigures:
-    highest = risks.total_individual.max()
-    return _KeyFigures(
-        expected_fatalities=expected_fatalities(risks.accidents),
-        highest_individual_risk=highest,
-        individual_verdict=verdict_on(highest, criteria.individual),
-        societal_verdict=societal_verdict(risks.accidents, criteria),
-    )
 
 
 def _compare(name: str, change: float, before: _KeyFigures, after: _KeyFigures) -> Variation:
@@ -133,4 +123,6 @@ def _other_people(
     if distance_m:
         outwards = ray_towards(main_source.geometry, population.plot).direction
         moved = population.moved(outwards * distance_m * (factor - 1))
-        yield f"distance from {main_source.name}", evaluator.risks_for_highest(replace(layout, population=moved))
+        layout = replace(layout, population=moved)
+        accidents = evaluator.accidents(layout, evaluator.sources)
+        yield f"distance from {main_source.name}", evaluator.risks_for_highest(layout, accidents)

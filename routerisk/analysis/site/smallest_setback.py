@@ -6,7 +6,7 @@ a few even steps from the nearest upwards, and the first step that is enough is 
 
 import math
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Literal, NamedTuple
 
@@ -25,6 +25,7 @@ from routerisk.schemas.site_plan import SmallestSetback
 from routerisk.wording import listed, percentage
 
 _STEPS = 6
+_GROWTH = 3
 
 _Kind = Literal["setback", "no-lingering"]
 
@@ -41,7 +42,19 @@ def smallest_setback(prepared: PreparedSite, judge: Judge, weighed: WeighedSourc
     return _Search(prepared, judge, weighed).answer()
 
 
+def _first_of(distances_m: range, stops: Sequence[int], is_enough: Callable[[int], bool]) -> int | None:
+    """Return the first distance that is enough, in the first run of them up to one of `stops` whose last is enough."""
+    start = 0
+    for stop in sorted({min(stop, len(distances_m)) for stop in stops} - {0}):
+        if is_enough(distances_m[stop - 1]):
+            return distances_m[bisect_left(distances_m, True, start, stop - 1, key=is_enough)]
+        start = stop
+    return None
+
+
 class _Search:
+    """This holds what all the trials on one site share."""
+
     def __init__(self, prepared: PreparedSite, judge: Judge, weighed: WeighedSources) -> None:
         self._projection = prepared.projection
         self._least_room = prepared.parameters.site.setback.least_room_share
@@ -56,19 +69,14 @@ class _Search:
         if kilometres and kilometres.verdict_without_plan() != "acceptable":
             return self._without_distance(
                 "none",
-                "No setback makes the site acceptable, as the worst kilometre is over the line even without the plan.",
+                "No setback makes the site acceptable, as the worst kilometre is not acceptable even without the plan.",
             )
         widest_m = 0
         for kinds in self._kinds_to_try():
             distances_m = self._distances_with_room(kinds)
-            is_enough = partial(self._is_enough, kinds)
-            start = 0
-            for stop in np.unique(np.linspace(0, len(distances_m), _STEPS + 1).round().astype(int))[1:].tolist():
-                if is_enough(distances_m[stop - 1]):
-                    return self._found(
-                        kinds, distances_m[bisect_left(distances_m, True, start, stop - 1, key=is_enough)]
-                    )
-                start = stop
+            distance_m = self._smallest_of(distances_m, kinds)
+            if distance_m is not None:
+                return self._found(kinds, distance_m)
             widest_m = max(widest_m, distances_m.stop - 1)
         return self._without_distance(
             "none",
@@ -114,13 +122,24 @@ class _Search:
             all_sources += sources
         return _Trial(layout, list(dict.fromkeys(all_sources)))
 
-    def _is_enough(self, kinds: Sequence[_Kind], distance_m: int) -> bool:
+    def _smallest_of(self, distances_m: range, kinds: Sequence[_Kind]) -> int | None:
+        """Return the first distance that is enough. A quick look finds where to start, and the full sums decide."""
+        quick_look = partial(self._judge.may_be_acceptable, weightiest=self._weighed.that_matter)
+        even_stops = np.linspace(0, len(distances_m), _STEPS + 1).round().astype(int).tolist()
+        least_m = _first_of(distances_m, even_stops, partial(self._passes, quick_look, kinds))
+        if least_m is None:
+            return None
+        distances_m = range(least_m, distances_m.stop)
+        growing_stops = [_GROWTH**step for step in range(_STEPS)]
+        stops = [*growing_stops, len(distances_m)]
+        return _first_of(distances_m, stops, partial(self._passes, self._judge.is_acceptable, kinds))
+
+    def _passes(self, test: Callable[[SiteLayout], bool], kinds: Sequence[_Kind], distance_m: int) -> bool:
         try:
             layout = self._trial(kinds, distance_m).layout
         except CannotBeTakenError:
             return False
-        has_room = room_left(self._as_drawn, layout) >= self._least_room
-        return has_room and self._judge.is_acceptable(layout, self._weighed.that_matter)
+        return room_left(self._as_drawn, layout) >= self._least_room and test(layout)
 
     def _found(self, kinds: Sequence[_Kind], distance_m: int) -> SmallestSetback:
         trial = self._trial(kinds, distance_m)

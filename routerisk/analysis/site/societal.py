@@ -2,17 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from routerisk.analysis.site.model import ScenarioAccidents
 from routerisk.compute.arrays import Array
 from routerisk.risk.acceptance import WorstPoint, verdict_on, worst_point
-from routerisk.risk.outcomes import Outcomes
+from routerisk.risk.outcomes import Outcomes, chance_of_a_death
 from routerisk.schemas.assessment import AppliedCriteria, Driver, SiteSocietalRisk
 from routerisk.schemas.study import Verdict
 
 _MOST_CURVE_POINTS = 80
+_BANDS_PER_DOUBLING = 32
+_BAND_EDGES = 2 ** (np.arange(32 * _BANDS_PER_DOUBLING) / _BANDS_PER_DOUBLING)
 
 
 def societal_risk(accidents: Sequence[ScenarioAccidents], criteria: AppliedCriteria) -> SiteSocietalRisk:
@@ -33,7 +36,7 @@ def societal_risk(accidents: Sequence[ScenarioAccidents], criteria: AppliedCrite
 
 def societal_verdict(accidents: Sequence[ScenarioAccidents], criteria: AppliedCriteria) -> Verdict | None:
     """Return just the verdict on some accidents, or None if the criteria set no societal line."""
-    return _verdict(_worst_point(_outcomes(accidents, criteria), criteria), criteria)
+    return AccidentTable(accidents, criteria).verdict(np.ones(len(accidents)))
 
 
 def expected_fatalities(accidents: Sequence[ScenarioAccidents]) -> float:
@@ -48,18 +51,23 @@ def shares_by_source(accidents: Sequence[ScenarioAccidents], criteria: AppliedCr
     return {source: max(both) for source, both in shares.items()}
 
 
-class SortedAccidents:
-    """These are some accidents, sorted once, so that the verdict at other frequencies takes no sorting."""
+class AccidentTable:
+    """These are some accidents in one table, from which the verdict at other frequencies is quickly had.
+
+    An FN curve needs its accidents sorted, which is slow. So they are first counted in narrow bands of fatalities. That
+    gives a curve just under the true one and a curve just over it, and those two nearly always have the same verdict.
+    """
 
     def __init__(self, accidents: Sequence[ScenarioAccidents], criteria: AppliedCriteria) -> None:
+        self._accidents = accidents
         self._criteria = criteria
-        by_group = [_outcomes([group], criteria) for group in accidents]
-        fatalities = np.concatenate([[], *(outcomes.fatalities for outcomes in by_group)])
-        order = np.argsort(fatalities)
-        self._fatalities = fatalities[order]
-        self._frequency = np.concatenate([[], *(outcomes.frequency for outcomes in by_group)])[order]
-        self._group = np.repeat(np.arange(len(by_group)), [len(outcomes.fatalities) for outcomes in by_group])[order]
         self._expected = np.array([group.expected_fatalities for group in accidents])
+        self._by_band = np.zeros((len(accidents), len(_BAND_EDGES) - 1))
+        for row, group in zip(self._by_band, accidents, strict=True):
+            if len(group.fatalities):
+                chance = chance_of_a_death(group.fatalities, criteria.under_one_death == "drop")
+                band = (np.log2(group.fatalities.clip(1, _BAND_EDGES[-2])) * _BANDS_PER_DOUBLING).astype(np.int64)
+                row += np.bincount(band, group.frequency * chance, len(row))
 
     def expected_fatalities(self, factors: Array) -> float:
         """Return the expected fatalities a year, with each group's frequencies multiplied by its factor."""
@@ -67,7 +75,17 @@ class SortedAccidents:
 
     def verdict(self, factors: Array) -> Verdict | None:
         """Return the societal verdict, with each group's frequencies multiplied by its factor."""
-        outcomes = Outcomes(self._fatalities, self._frequency * factors[self._group])
+        frequency = np.einsum("g,gb->b", factors, self._by_band)
+        under = self._verdict_on(Outcomes(_BAND_EDGES[:-1], frequency))
+        if under == self._verdict_on(Outcomes(_BAND_EDGES[1:], frequency)):
+            return under
+        scaled = [
+            replace(group, frequency=group.frequency * factor)
+            for group, factor in zip(self._accidents, factors, strict=True)
+        ]
+        return self._verdict_on(_outcomes(scaled, self._criteria))
+
+    def _verdict_on(self, outcomes: Outcomes) -> Verdict | None:
         return _verdict(_worst_point(outcomes, self._criteria), self._criteria)
 
 
@@ -75,6 +93,14 @@ def _outcomes(accidents: Sequence[ScenarioAccidents], criteria: AppliedCriteria)
     fatalities = np.concatenate([[], *(group.fatalities for group in accidents)])
     frequency = np.concatenate([[], *(group.frequency for group in accidents)])
     return Outcomes.of_accidents(fatalities, frequency, drop_under_one_death=criteria.under_one_death == "drop")
+
+
+def _at_least(fatalities: float, accidents: Sequence[ScenarioAccidents], criteria: AppliedCriteria) -> float:
+    """Return F at one point of the FN curve, for which nothing need be sorted."""
+    deaths = np.concatenate([group.fatalities for group in accidents])
+    frequency = np.concatenate([group.frequency for group in accidents])
+    chance = chance_of_a_death(deaths, criteria.under_one_death == "drop")
+    return Outcomes(deaths.clip(min=1), frequency * chance).at_least(fatalities)
 
 
 def _worst_point(outcomes: Outcomes, criteria: AppliedCriteria) -> WorstPoint:
@@ -105,7 +131,7 @@ def _shares(
     for name, group in zip(names, accidents, strict=True):
         by_name[name].append(group)
     expected = {name: expected_fatalities(groups) for name, groups in by_name.items()}
-    at_worst = {name: _outcomes(groups, criteria).at_least(worst.fatalities) for name, groups in by_name.items()}
+    at_worst = {name: _at_least(worst.fatalities, groups, criteria) for name, groups in by_name.items()}
     total_expected = sum(expected.values())
     total_at_worst = sum(at_worst.values()) or 1
     return {

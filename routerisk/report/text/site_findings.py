@@ -40,6 +40,16 @@ def _verdict(answer: SiteAssessment) -> str:
     grounds = _grounds(answer)
     if answer.verdict != "acceptable":
         text += f" That follows from {listed(list(grounds))}."
+    kilometre = answer.worst_kilometre
+    if (
+        kilometre
+        and kilometre.after.verdict
+        and answer.verdict not in (kilometre.after.verdict, answer.individual_risk.verdict)
+    ):
+        text += (
+            " The site is held to its share of what a kilometre may bear. The whole kilometre, with everyone beside "
+            f"it, is {_IN_WORDS[kilometre.after.verdict]}."
+        )
     for kind in dict.fromkeys(grounds.values()):
         note = judged_by and judged_by.note_on(kind)
         if note:
@@ -80,9 +90,9 @@ def _own_people(answer: SiteAssessment) -> str:
     )
     if risk.ratio_to_limit is None:
         return text
-    line = "the lowest line"
+    line = "the acceptable level"
     if answer.criteria.scale != 1:
-        line += f", as scaled to the site's {answer.criteria.length_m:,.0f} m along the route"
+        line += f" for a site of {answer.criteria.length_m:,.0f} m along the route"
     return f"{text} The chance of many deaths among them is {ratio_in_words(risk.ratio_to_limit, line)}."
 
 
