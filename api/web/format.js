@@ -39,7 +39,9 @@ export function change(before, after) {
  * @param {string} name
  */
 export function titled(name) {
-  return (name[0].toUpperCase() + name.slice(1)).replace(/[-_]/g, " ").replace(/bleve/i, "BLEVE");
+  return (name[0].toUpperCase() + name.slice(1))
+    .replace(/[-_]/g, " ")
+    .replace(/\b(bleve|lng)\b/i, (word) => word.toUpperCase());
 }
 
 /**

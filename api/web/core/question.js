@@ -92,7 +92,7 @@ export class Question {
     this.uses = uses;
     const isCall = request !== null && typeof request === "object" && !this.#faults().length;
     const identity = isCall ? JSON.stringify(request) : "";
-    if (cause.keys.includes("task")) this.#lastGoodState = "";
+    if (cause.kind === "link" || cause.keys.includes("task")) this.#lastGoodState = "";
     if (identity !== this.#identity) {
       this.#identity = identity;
       this.#error = undefined;

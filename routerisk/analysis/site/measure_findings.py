@@ -15,6 +15,7 @@ from routerisk.analysis.site.measures import CannotBeTakenError, apply_measure, 
 from routerisk.analysis.site.preparation import PreparedSite
 from routerisk.analysis.site.sources import Source
 from routerisk.analysis.site.weighing import WeighedSources
+from routerisk.errors import about_field
 from routerisk.notices import Notice
 from routerisk.notices import sites as notices
 from routerisk.schemas.assessment import Finding
@@ -55,7 +56,8 @@ class MeasureFindings:
         steps = []
         for number, measure in enumerate(measures, 1):
             _LOG.debug("Taking the measure %s.", measure_title(measure))
-            with at_key(f"measure {number} ({measure_title(measure)}), "):
+            place = f"measure {number} ({measure_title(measure)}), "
+            with about_field(f"measure.{number - 1}", place), at_key(place):
                 sources = counted_from(measure, self._baseline.risks.layout, weighed, judge.evaluator)
                 steps.append(_Step(measure, sources, prepared.shelter_area(measure)))
                 self.together = self._take(measure_title(measure), steps[-1:])

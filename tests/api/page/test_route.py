@@ -20,7 +20,7 @@ def test_a_serious_notice_on_the_load_is_seen_without_scrolling(app, trip):
 
 
 def test_routes(app, town, trip):
-    app.go("task=route&view=12,54.5,3.99")
+    app.go("task=route&view=11,54.5,3.99")
     app.enter("Load", "UN1203")
     app.click(*trip[0])
     app.enter("To", "Nowhere Lane")
