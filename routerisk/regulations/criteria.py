@@ -24,7 +24,7 @@ class ChosenCriteria:
     def stamp(self, answer: Judged) -> Judged:
         """Return a copy of an answer that names these criteria and has their notices."""
         stamped = answer.with_notices([*answer.notices, *self.notices])
-        stamped.judged_by = self.judged_by
+        stamped.judged_by = self.judged_by.model_copy(deep=True)
         return stamped
 
 

@@ -22,7 +22,7 @@ def choices(study: StudyData) -> Choices:
         weather_classes=list(parameters.weather.classes),
         scenarios={mode: network.risk.scenarios for mode, network in study.networks.items()},
         acceptance={name: _acceptance_lines(criteria) for name, criteria in parameters.acceptance.items()},
-        judged_by=study.criteria.judged_by if study.has_geometry else None,
+        judged_by=study.criteria.judged_by.model_copy(deep=True) if study.has_geometry else None,
     )
 
 
