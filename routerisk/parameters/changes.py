@@ -86,7 +86,7 @@ def _is_own_set(value: object, shipped: RawTable) -> bool:
 def _in_place_of_shipped_set(value: RawTable, key: str, file: Path) -> RawTable:
     """Return a user's own set with the defaults of what it leaves out, so that ours does not show through."""
     unsaid = {"title": "", "compared": True, "individual_note": "", "societal_note": "", "caveat": ""}
-    own = unsaid | value | {part: _marked_as_added(value[part], f"{key}.{part}", file) for part in _CRITERIA}
+    own: RawTable = unsaid | value | {part: _marked_as_added(value[part], f"{key}.{part}", file) for part in _CRITERIA}
     own["societal"] = {"from_fatalities": 1, "stretch_m": 1000} | own["societal"]
     return own
 

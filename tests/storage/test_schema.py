@@ -16,13 +16,13 @@ from routerisk.storage.fields import ArrayField, NotStored, Table, ValueField
 from routerisk.storage.tables import describe_table, read_table, write_table
 from tests.helpers.stored import unpack
 
-SWISS = """
-[switzerland.individual]
+FLEMISH = """
+[flanders.individual]
 unit = "per year"
 assumed = "A line for this test."
 lines = [{ limit = 1e-9, above = "alarp" }]
 
-[switzerland.societal]
+[flanders.societal]
 unit = "per year and km"
 assumed = "A line for this test."
 slope = 2
@@ -70,10 +70,10 @@ def answers_of(study, files):
 @pytest.mark.parametrize("name", ["format-1", "format-2"])
 def test_a_study_outlives_a_new_criteria_set_and_a_new_stored_field(name, stored_files, install_criteria, monkeypatch):
     before = answers_of(routerisk.open_study(stored_files / name), stored_files)
-    install_criteria("acceptance", lambda text: text + SWISS)
+    install_criteria("acceptance", lambda text: text + FLEMISH)
     install_criteria("rbm2", lambda text: text.replace("accident_rate = 3.6e-7", "accident_rate = 9e-7"))
     add_a_stored_field(monkeypatch)
-    assert "switzerland" in Parameters().acceptance
+    assert "flanders" in Parameters().acceptance
     assert Parameters().rbm2.road_class["rural"].accident_rate == 9e-7
 
     study = routerisk.open_study(stored_files / name)
@@ -91,10 +91,10 @@ def test_a_changed_copy_lacks_what_its_original_lacks(stored_files, monkeypatch,
 
 
 def test_a_new_study_is_judged_by_a_new_criteria_set(stored_files, install_criteria, tmp_path):
-    install_criteria("acceptance", lambda text: SWISS + text)
+    install_criteria("acceptance", lambda text: FLEMISH + text)
     verdicts = routerisk.build(stored_files / "study.toml", tmp_path / "new").hotspots().hotspots[0].verdicts
     earlier = routerisk.open_study(stored_files / "format-2").hotspots().hotspots[0].verdicts
-    assert verdicts == {"switzerland": "intolerable", **earlier}
+    assert verdicts == {"flanders": "intolerable", **earlier}
 
 
 def test_a_study_keeps_even_the_numbers_that_only_its_routes_read(stored_files, install_criteria):

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from routerisk.exposure.town_finder import with_town
 from routerisk.report.text.blocks import Row, Table, format_figure, format_verdict, table
+from routerisk.report.text.zones import zones_in_brief
 from routerisk.schemas.assessment import Finding, SiteAssessment
 from routerisk.schemas.criteria import RiskKind, Verdict
 from routerisk.schemas.site_plan import KilometreRisk, MeasureOutcome, WorstKilometre
@@ -22,6 +23,7 @@ def finding_paragraphs(answer: SiteAssessment) -> list[str]:
     if answer.worst_kilometre:
         paragraphs.append(answer.worst_kilometre.summary)
     paragraphs.append(_own_people(answer))
+    paragraphs += zones_in_brief(answer)
     if answer.with_measures:
         paragraphs.append(_measures(answer, answer.with_measures))
     if answer.smallest_setback and answer.smallest_setback.outcome != "not needed":

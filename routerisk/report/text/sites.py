@@ -68,12 +68,17 @@ def _verdict_table(answer: SiteAssessment) -> Table:
         ["Acceptable beyond", f"{_acceptable_beyond(answer)} from {answer.individual_risk.measured_from}"],
         ["Societal risk on the site", _societal_risk_text(answer)],
     ]
+    if answer.judged_by and answer.judged_by.societal_note:
+        rows.append(["Its line is", answer.judged_by.societal_note])
     if criteria.scale != 1:
         rows.append(["Its lines", f"scaled to {criteria.length_m:,.0f} m of route, on {_SIDES[criteria.sides]}"])
     drivers = ", ".join(f"{driver.scenario} {driver.share:.0%}" for driver in answer.societal_risk.drivers[:4])
     rows.append(["Driven by", drivers or "-"])
     rows.append(["People", f"{format_figure(answer.people.day)} by day, {format_figure(answer.people.night)} by night"])
-    return table(f"{answer.name}, by {answer.method}, against {criteria.name}", [], rows)
+    title = f"{answer.name}, by {answer.method}, against {criteria.name}"
+    if answer.judged_by and answer.judged_by.foreign:
+        title += " (a foreign yardstick)"
+    return table(title, [], rows)
 
 
 def _individual_risk_text(finding: Finding) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from routerisk.exposure.town_finder import with_town
-from routerisk.report.text.blocks import Block, Row, Table, table
+from routerisk.report.text.blocks import Block, Row, Table, continuing, table
 from routerisk.schemas.assessment import SiteAssessment
 from routerisk.schemas.criteria import Verdict
 from routerisk.schemas.zones import ClassedArea, PlanningZones, SiteZone, ZonedPlace
@@ -34,6 +34,23 @@ def site_zones(answer: SiteAssessment) -> Iterator[Table]:
         for row, area in zip(rows, answer.classes, strict=True):
             row.append(_area_risk(area))
     yield table("Classes of building, before any measure", headings, rows)
+
+
+def zones_in_brief(answer: SiteAssessment) -> list[str]:
+    """Return a paragraph on the zones that a site lies in, if there are any. They ask something of any plan."""
+    inside = [zone for zone in answer.zones if zone.share_of_site]
+    if not inside:
+        return []
+    parts = [f"the {continuing(zone.name)} ({percentage(zone.share_of_site)} of the site)" for zone in inside]
+    text = f"The plan reaches into {listed(parts)}."
+    if answer.judged_by and answer.judged_by.foreign:
+        text += " Those zones are a foreign yardstick too."
+    else:
+        text += " The planning rules ask more of it there, whatever the verdict."
+    unsuitable = list(dict.fromkeys(name for zone in inside for name in zone.unsuitable))
+    if unsuitable:
+        text += f" Too near the route for its use: {listed(unsuitable, _MOST_NAMES)}."
+    return [text]
 
 
 def planning_zones(answer: PlanningZones) -> Iterator[Block]:

@@ -10,6 +10,7 @@ from routerisk.api.app import create_app
 
 import routerisk
 from routerisk import InputError
+from routerisk.report.text.site_findings import finding_paragraphs
 from tests.helpers.drawing import NEIGHBOURS_ALONE, Sketch, at, box
 from tests.helpers.numbers import approx
 from tests.helpers.sites import assess, feature, notice_codes
@@ -50,6 +51,7 @@ def shares(answer):
 def test_a_site_takes_its_studys_criteria_and_lies_in_the_zones_by_its_distance_from_the_edge(study):
     answer = study.site(plan(strip(25, 225)))
     assert answer.judged_by.name == "netherlands"
+    assert "explosion attention area (90% of the site)" in " ".join(finding_paragraphs(answer))
     assert shares(answer) == approx({FIRE: 10 / 200, EXPLOSION: 180 / 200}, rel=0.01)
     assert {"zone_routes_assumed", "criteria_caveat", "area_use_not_given"} <= set(notice_codes(answer))
     drawn = {
