@@ -66,6 +66,7 @@ export class Camera {
     const view = linkedView();
     this.#isHeldByLink = view !== null;
     this.#isChosen = view !== null;
+    this.#map.resize(); // The tabs change the map's height before MapLibre has begun to watch it.
     if (view) this.#map.jumpTo(view);
     else this.#map.fitBounds(this.#home, { padding: this.#padding(), animate: false });
   }
