@@ -23,6 +23,7 @@ def build_island(folder):
     sketch.road([(-900, 0), (-900, 700), (900, 700), (900, 0)], "name=Hill Road")
     for x in range(-410, 400, 50):
         sketch.way(box(x, 20, x + 25, 40), "building=apartments & building:levels=4")
+    sketch.way(box(300, 660, 330, 685), "building=apartments & building:levels=4")
     sketch.way(box(-60, 60, 40, 120), "amenity=school & name=Dateline School")
     sketch.way(box(-100, 250, 100, 400), "natural=water")
     sketch.node((-250, 150), "place=town & name=Waiyevo")

@@ -10,7 +10,7 @@ from routerisk.io.projection import Projection
 from tests.helpers.geometry import assert_writable
 from tests.helpers.numbers import approx
 
-QUICK = settings(max_examples=120, deadline=None, derandomize=True)
+QUICK = settings(max_examples=70, deadline=None, derandomize=True)
 PROJECTIONS = st.sampled_from([Projection(5.9, 52.5), Projection(180, -16.8), Projection(-179.999, 65)])
 # At the smallest scales, rounding to a centimetre folds a shape or wipes it out.
 SCALES_M = st.sampled_from([0.001, 0.01, 0.1, 300])

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import shapely
 
+import routerisk
 from routerisk.report.paper import Paper
 from routerisk.report.plots import fonts
 from routerisk.report.plots.base_map import BaseMap
@@ -22,6 +23,7 @@ from routerisk.report.plots.network import map_individual_risk, map_planning_zon
 from routerisk.report.plots.sites import site_plots
 from routerisk.report.plots.tracks import track_plots
 from routerisk.storage.folder import load_study
+from tests.helpers import stored
 from tests.helpers.island import STREETS, build_island, island_site, on_island
 from tests.helpers.numbers import approx
 from tests.helpers.pictures import draw_maps
@@ -131,9 +133,9 @@ def test_a_sites_maps_show_its_zones_its_kilometre_and_each_measure(island, data
     assert "Buildings" not in draw_maps(site_plots(answer)["map"])[0].key
 
 
-def test_a_decisions_map_counts_those_who_lose_and_those_who_gain(town, town_folder, town_files):
-    answer = town.whatif(town_files / "changes.toml")
-    maps = decision_maps(load_study(town_folder), answer)
+def test_a_decisions_map_counts_those_who_lose_and_those_who_gain(island, data):
+    answer = island.whatif({"close": [{"road": "Meridian Road"}]})
+    maps = decision_maps(data, answer)
     people = answer.losers_and_gainers
     key = key_of(draw_maps(maps["losers"], OVERVIEW_INCHES)[0])
     assert f"Higher risk: {people.losers.people.night:,.0f} residents" in key
@@ -180,3 +182,11 @@ def test_a_letter_that_only_another_font_has_is_drawn_with_that_font():
     letter = "\N{MATHEMATICAL BOLD CAPITAL A}"
     assert fonts.drawable(letter) == letter
     assert render_image(lambda axes: axes.set_xlabel(letter), "", "png").startswith(b"\x89PNG")
+
+
+def test_a_study_of_format_1_has_its_maps_without_town_names(tmp_path):
+    folder = stored.unpack("format-1", tmp_path)
+    answer = routerisk.open_study(folder).hotspots()
+    study = load_study(folder)
+    assert "1" in draw_maps(partial(map_individual_risk, study=study, answer=answer))[0].texts
+    assert "1" in draw_maps(partial(map_hotspot, study=study, spot=answer.hotspots[0]), CLOSE_UP_INCHES)[0].texts

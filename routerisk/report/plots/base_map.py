@@ -16,7 +16,7 @@ from routerisk.report.plots.canvas import Canvas
 from routerisk.report.plots.drawing import MM_PER_INCH, legend_note
 from routerisk.report.plots.map_key import add_key
 from routerisk.report.plots.map_labels import MapLabels, Marker
-from routerisk.report.plots.map_names import name_streets, name_towns
+from routerisk.report.plots.map_names import StreetNames, name_towns
 from routerisk.schemas.study import Areas, Lines, LineString
 from routerisk.storage.data import StudyData
 from routerisk.wording import listed
@@ -119,10 +119,15 @@ class BaseMap(Canvas):
         labels.add_scale_bar()
         labels.add_north_arrow(self.projection)
         labels.add_credit(self._study.summary.credit if self._study else credit)
-        crowded_out = labels.add_markers(self._markers)
+        labels.reserve_dots(self._markers)
+        streets = None
         if self._study:
+            streets = StreetNames(labels, self._study, self._subject)
+            streets.name_the_chief_street()
+        crowded_out = labels.add_markers(self._markers)
+        if self._study and streets:
             name_towns(labels, self._study, np.reshape([marker.xy for marker in self._markers], (-1, 2)))
-            name_streets(labels, self._study, self._subject)
+            streets.name_the_rest()
         if crowded_out:
             names = listed([marker.text for marker in crowded_out], _MOST_CROWDED_OUT_IN_KEY)
             entries.append(legend_note(f"Shown only as dots, for want of room: {names}"))

@@ -12,6 +12,7 @@ from routerisk.compute.arrays import Array
 from routerisk.report.paper import TOLERANCE_MM, Paper
 
 _MOST_VECTOR_POINTS = 5000  # A layer with more points is rasterized with all below it, to keep an SVG small.
+_POINTS_PER_DOT = 12  # A dot takes as much room in an SVG as this many points of a path.
 
 
 class Canvas:
@@ -46,7 +47,7 @@ class Canvas:
         on_paper = self.paper.to_mm(xy[self.paper.shows(xy)])
         cells = np.unique((on_paper / step_mm).round() @ np.array([1, 1j])) * step_mm
         self.axes.plot(cells.real, cells.imag, "o", color=colour, markersize=size, markeredgewidth=0, zorder=zorder)
-        self._rasterize_if_heavy(5 * len(cells), zorder)  # A dot takes the room of several points of a path.
+        self._rasterize_if_heavy(_POINTS_PER_DOT * len(cells), zorder)
 
     def _add_path(self, lines: Array, zorder: float, **style: Any) -> None:
         points, line_of_point = shapely.get_coordinates(lines, return_index=True)

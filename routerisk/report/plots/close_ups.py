@@ -72,7 +72,7 @@ def _near_side(xy: Array, grounds: Array, stretch: shapely.Geometry) -> Array:
 def _add_places(base_map: BaseMap, places: Sequence[NearbyPlace], xy: Array) -> list[Artist]:
     """Name the places that are on the map, and return the key's entries. If none is, the key names the nearest."""
     if not places:
-        return [legend_note("No vulnerable place near")]
+        return [legend_note("No vulnerable place is mapped nearby")]
     is_shown = base_map.paper.shows(xy)
     entries: list[Artist] = []
     for place, point in zip(places, xy, strict=True):

@@ -9,7 +9,7 @@ import pyarrow
 import shapely
 from pyarrow import compute, parquet
 
-from routerisk.compute.arrays import Array
+from routerisk.compute.arrays import Array, ranges
 from routerisk.io.projection import Projection
 from routerisk.network.graph.links import Links
 from routerisk.report.paper import Paper
@@ -114,7 +114,8 @@ def map_data(study: StudyData) -> MapData:
 
 
 def link_lines(links: Links, chosen: Array) -> Array:
-    """Return the lines of some links, in metres."""
+    """Return the lines of some links in metres. Those that meet share their end exactly, so they can be joined."""
     if not len(chosen):
         return np.empty(0, object)
-    return links.pieces(chosen, np.zeros(len(chosen)), links.length_m[chosen])
+    vertex, line_of_vertex = ranges(links.first_vertex[chosen], links.first_vertex[chosen + 1])
+    return np.asarray(shapely.linestrings(links.vertex_xy[vertex], indices=line_of_vertex))

@@ -103,12 +103,14 @@ class MapLabels:
             x, y = self.paper.size_mm - self.room.half_size_mm(text, _CREDIT) - 0.4
             self._write_fixed(Label(text, x, y), _CREDIT, QUIET_INK)
 
+    def reserve_dots(self, markers: Sequence[Marker]) -> None:
+        """Keep all labels off the points that some markers stand for."""
+        for marker in markers:
+            self.room.reserve(shapely.Point(self.paper.to_mm(marker.xy)).buffer(_DOT_RADIUS_MM + 0.2, quad_segs=2))
+
     def add_markers(self, markers: Sequence[Marker]) -> list[Marker]:
         """Draw the markers that are in view, each with a leader to a dot. Return those for which there was no room."""
-        in_view = [marker for marker in markers if self.paper.shows(marker.xy)]
-        for marker in in_view:
-            self.room.reserve(shapely.Point(self.paper.to_mm(marker.xy)).buffer(_DOT_RADIUS_MM + 0.2, quad_segs=2))
-        return [marker for marker in in_view if not self._add_marker(marker)]
+        return [marker for marker in markers if self.paper.shows(marker.xy) and not self._add_marker(marker)]
 
     def _add_marker(self, marker: Marker) -> bool:
         point = self.paper.to_mm(marker.xy)

@@ -32,7 +32,7 @@ _ARROWS = "→↘↓↙←↖↑↗"
 
 
 def name_towns(labels: MapLabels, study: StudyData, focus: Array) -> None:
-    """Name the towns in view: the largest, then the nearest to each point of `focus`, then others by size.
+    """Name the towns in view: the largest, then those in which the points of `focus` lie, then others by size.
 
     If no town or village is in view, a note at the edge says where the map lies. A study of format 1 knows no towns.
     """
@@ -43,8 +43,9 @@ def name_towns(labels: MapLabels, study: StudyData, focus: Array) -> None:
     in_view = np.flatnonzero(paper.shows(towns.xy))
     chiefs = [index for index in in_view.tolist() if towns.kind[index] == "city"][:_MOST_CHIEFS] or in_view[:1].tolist()
     preferred = list(chiefs)
-    if len(in_view):
-        preferred += [in_view[np.hypot(*(towns.xy[in_view] - xy).T).argmin()] for xy in focus]
+    towns_of_focus = study.town_finder.at_each(focus) if len(focus) else []
+    in_view_by_name = {towns.name[index]: index for index in in_view[::-1].tolist()}
+    preferred += [in_view_by_name[name] for name in towns_of_focus if name in in_view_by_name]
     most = max(2, paper.frame.area // _MM2_PER_TOWN)
     named: dict[str, int] = {}
     for index in dict.fromkeys([*preferred, *in_view.tolist()]):
@@ -55,8 +56,7 @@ def name_towns(labels: MapLabels, study: StudyData, focus: Array) -> None:
         if towns.name[index] not in named and not is_crowded and _name_town(labels, towns, index, index in chiefs):
             named[towns.name[index]] = index
     if not any(towns.kind[index] in _SETTLEMENT_KINDS for index in named.values()):
-        subject_xy = focus[0] if len(focus) else paper.middle
-        town = study.town_finder.at(subject_xy)
+        town = towns_of_focus[0] if towns_of_focus else study.town_finder.at(paper.middle)
         if town not in named:
             _point_to_town(labels, towns, town)
 
@@ -93,19 +93,36 @@ def _point_to_town(labels: MapLabels, towns: Towns, name: str) -> None:
         labels.write(label, _SMALL_TOWN)
 
 
-def name_streets(labels: MapLabels, study: StudyData, subject: Sequence[shapely.Geometry]) -> None:
-    """Name the lines in view, first those along the map's `subject`. On a small scale only main roads are named."""
-    paper = labels.paper
-    is_street_level = paper.m_per_mm <= STREET_LEVEL_M_PER_MM
-    most = round(paper.frame.area / (_MM2_PER_STREET if is_street_level else _MM2_PER_MAIN_ROAD))
-    offsets_mm = (0, *BESIDE_THE_STREET_MM) if is_street_level else BESIDE_THE_STREET_MM
-    named = 0
-    for name, lines in _named_lines(labels, study, subject, is_street_level, _STREETS_TRIED_PER_LABEL * most):
-        if named < most and name_line(labels, name, lines, offsets_mm):
-            named += 1
+class StreetNames:
+    """This names the lines in view, first those along a map's subject. On a small scale it names only main roads."""
+
+    def __init__(self, labels: MapLabels, study: StudyData, subject: Sequence[shapely.Geometry]) -> None:
+        self._labels = labels
+        self._is_street_level = labels.paper.m_per_mm <= STREET_LEVEL_M_PER_MM
+        mm2_per_name = _MM2_PER_STREET if self._is_street_level else _MM2_PER_MAIN_ROAD
+        self._left = round(labels.paper.frame.area / mm2_per_name)
+        self._waiting = _named_lines(
+            labels, study, subject, self._is_street_level, _STREETS_TRIED_PER_LABEL * self._left
+        )
+
+    def name_the_chief_street(self) -> None:
+        """Name the street that a close-up is about, which must not lose its room to the markers."""
+        if self._is_street_level and self._waiting:
+            self._name_next()
+
+    def name_the_rest(self) -> None:
+        """Name further streets, until the map has enough."""
+        while self._waiting and self._left > 0:
+            self._name_next()
+
+    def _name_next(self) -> None:
+        name, lines = self._waiting.pop(0)
+        offsets_mm = (0, *BESIDE_THE_STREET_MM) if self._is_street_level else BESIDE_THE_STREET_MM
+        if _name_line(self._labels, name, lines, offsets_mm):
+            self._left -= 1
 
 
-def name_line(labels: MapLabels, name: str, lines: Array, offsets_mm: Sequence[float]) -> Label | None:
+def _name_line(labels: MapLabels, name: str, lines: Array, offsets_mm: Sequence[float]) -> Label | None:
     """Write a name along the longest part of some lines in metres that has room for it."""
     name = fonts.drawable(name)
     parts = labels.paper.joined(lines)

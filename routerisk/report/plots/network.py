@@ -14,6 +14,7 @@ from matplotlib.axes import Axes
 from routerisk.analysis.hotspots.values import ranked_values
 from routerisk.analysis.planning.zones import NetworkZones
 from routerisk.builder.layers import read_study_layer
+from routerisk.compute.arrays import Array
 from routerisk.parameters.acceptance import CriteriaSet
 from routerisk.report.paper import TOLERANCE_MM
 from routerisk.report.plots.base_map import BaseMap, corners_of
@@ -33,7 +34,7 @@ from routerisk.report.plots.risk_areas import add_contours, zone_colour
 from routerisk.risk.contours import LEVELS
 from routerisk.schemas.criteria import JudgedBy, set_label
 from routerisk.schemas.study import FnCurve, Hotspots
-from routerisk.storage.data import StudyData
+from routerisk.storage.data import NetworkData, StudyData
 from routerisk.wording import chance_a_year, listed, round_number
 
 
@@ -89,6 +90,7 @@ _BAND_NAMES = ("Lowest", "Lower", "Middling", "Higher", "Highest")
 _THINNER_FROM_TO_M_PER_MM = (50, 300)  # On a map of a region, thick lines would run together.
 _TRANS_LIMITS_OF_ONE_CARGO = (15, 30, 45, 60)
 _COARSEST_ZONE_M = 10
+_SHORTEST_LINE_MM = 0.15
 _MOST_MARKERS = 20
 _CRITERIA_DASHES = ("--", ":", "-.")
 
@@ -110,12 +112,20 @@ def map_segment_risk(axes: Axes, study: StudyData, answer: Hotspots) -> None:
         width = 0.8 + 0.55 * band
         for mode, values in values_by_mode.items():
             chosen = np.flatnonzero((values > 0) & (values >= low) & (values < high))
-            if len(chosen):
-                base_map.add_lines(
-                    study.networks[mode].lines(chosen), _BAND_COLOURS[band], thinning * width, 3 + band / 10
-                )
+            _add_segments(base_map, study.networks[mode], chosen, band, thinning * width)
         entries.insert(0, line_entry(f"{_BAND_NAMES[band]}: {scale.describe(low, high)}", _BAND_COLOURS[band], width))
     base_map.finish(entries + _hotspot_entries(answer), title)
+
+
+def _add_segments(base_map: BaseMap, network: NetworkData, chosen: Array, band: int, width: float) -> None:
+    """Draw the segments of one band. On a map of a region most are too short to print, and are only dots."""
+    segments = network.segments
+    is_dot = segments.length_m[chosen] < _SHORTEST_LINE_MM * base_map.paper.m_per_mm
+    zorder = 3 + band / 10
+    if is_dot.any():
+        base_map.add_dots(segments.middle_xy[chosen[is_dot]], _BAND_COLOURS[band], width, zorder)
+    if not is_dot.all():
+        base_map.add_lines(network.lines(chosen[~is_dot]), _BAND_COLOURS[band], width, zorder)
 
 
 def _scale_of(answer: Hotspots, highest: float) -> _Scale:

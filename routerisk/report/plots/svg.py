@@ -5,12 +5,14 @@ import io
 import re
 from xml.dom import minidom
 
+import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from PIL import Image
 
 _RASTER_DPI = 190
-_RASTER_COLOURS = 96
+_FLAT_COLOURS = 12
+_EDGE_COLOURS = 72
 _PNG_URL = "data:image/png;base64,"
 _HALO_ID = "halo"
 _HALO_STYLE = f"[id^={_HALO_ID}] text{{paint-order:stroke;stroke:#fff;stroke-width:2.2px;stroke-linejoin:round}}"
@@ -45,5 +47,15 @@ def _with_fewer_colours(url: str) -> str:
     # A map's raster is its lowest layer, so nothing need show through.
     opaque = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image.convert("RGBA")).convert("RGB")
     file = io.BytesIO()
-    opaque.quantize(_RASTER_COLOURS, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(file, "png")
+    opaque.quantize(palette=_palette_for(opaque), dither=Image.Dither.NONE).save(file, "png")
     return _PNG_URL + base64.b64encode(file.getvalue()).decode()
+
+
+def _palette_for(image: Image.Image) -> Image.Image:
+    """Return a palette that has an image's flat colours exactly, so that they match the key, and others for edges."""
+    sample = image.resize((max(image.width // 3, 1), max(image.height // 3, 1)), Image.Resampling.NEAREST)
+    codes, counts = np.unique(np.asarray(sample.convert("RGBX")).view("<u4"), return_counts=True)
+    commonest = codes[np.argsort(-counts, kind="stable")[:_FLAT_COLOURS]].view(np.uint8).reshape(-1, 4)[:, :3]
+    palette = sample.quantize(_EDGE_COLOURS, Image.Quantize.MAXCOVERAGE)
+    palette.putpalette([*commonest.ravel().tolist(), *(palette.getpalette() or [])])
+    return palette

@@ -74,7 +74,8 @@ def test_the_command_and_http_agree(cli, town, town_folder, tmp_path):
     body = {"from": DEPOT, "to": GASWORKS, "cargo": "UN1978", "tonnes_per_year": 900}
     over_http = create_app(town).test_client().post("/api/v1/modes", json=body)
     assert cli("compare", town_folder, *words).json == over_http.json
-    assert "Waterway" in (tmp_path / "modes-fn-curves.svg").read_text(encoding="utf-8")
+    for plot in ("modes-fn-curves", "modes-map"):
+        assert "By water" in (tmp_path / f"{plot}.svg").read_text(encoding="utf-8")
 
 
 def test_a_site_in_a_study_meets_every_mode(town):
