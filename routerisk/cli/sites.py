@@ -44,9 +44,10 @@ def site(
 
         write_site_map(answer, map_file)
     if plots:
+        from routerisk.report.html.basis import study_of_site
         from routerisk.report.plots.sites import draw_site
 
-        output.announce_plots(draw_site(answer, plots))
+        output.announce_plots(draw_site(answer, plots, study_of_site(answer, None)))
     output.show(answer, lambda assessment: sites_text.assessment(assessment, factors), json, assumptions)
 
 

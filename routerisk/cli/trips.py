@@ -90,6 +90,7 @@ def score(
     results: Annotated[
         Path | None, option("FILE", "Write the tables by vehicle, place and trip as .xlsx or .csv.", "--output", "-o")
     ] = None,
+    plots: Plots = None,
     report: Report = None,
     goods_table: GoodsTable = None,
     assumptions: Assumptions = False,
@@ -114,6 +115,10 @@ def score(
     with output.show_after_writing(answer, tracks_text.scores, json, assumptions):
         if results:
             export_scores(answer, results)
+        if plots:
+            from routerisk.report.plots.tracks import draw_tracks
+
+            output.announce_plots(draw_tracks(engine.data, answer, plots))
         if report:
             files = {f"track file {number}": file for number, file in enumerate(tracks, 1)}
             output.write_report(answer, report, engine.data_behind(answer), files)

@@ -152,6 +152,11 @@ def test_a_fleets_map_counts_its_trips_and_its_breaches(town, town_folder, town_
     assert f"{answer.tracks[0].breaches[0].name}: 3 breaches" in drawn.key
 
 
+def test_the_command_saves_a_tracks_map(cli, town_folder, town_files, tmp_path):
+    assert cli("score", town_folder, town_files / "track.gpx", "--cargo", "UN1978", "--plots", tmp_path).status == 0
+    assert "As driven" in (tmp_path / "track-map.svg").read_text(encoding="utf-8")
+
+
 def test_compared_modes_are_on_one_map(town, town_folder):
     answer = town.compare("54.5,3.947", "54.4843,4.0262", "UN1203", 50_000)
     (drawn,) = draw_maps(mode_plots(load_study(town_folder), answer)["modes-map"])

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import shapely
@@ -9,8 +10,9 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from routerisk.compute.arrays import Array
+from routerisk.errors import InputError
 from routerisk.report.plots.base_map import BaseMap, points_of, shapes_in_metres
-from routerisk.report.plots.drawing import SERIES_COLOURS, Drawing, legend_note
+from routerisk.report.plots.drawing import SERIES_COLOURS, Drawing, legend_note, save_plots
 from routerisk.report.plots.map_key import dot_entry, line_entry, marker_entry
 from routerisk.report.plots.map_labels import BAN_COLOUR, Marker
 from routerisk.schemas.tracks import ScoredTrack, Scores
@@ -30,6 +32,15 @@ def track_plots(study: StudyData, answer: Scores) -> dict[str, Drawing]:
     if not any(track.route.geometry for track in answer.tracks):
         return {}
     return {"track-map": partial(_map_tracks, study=study, answer=answer)}
+
+
+def draw_tracks(study: StudyData, answer: Scores, folder: Path) -> list[Path]:
+    """Save the map of some tracks in a folder, and return its paths."""
+    drawings = track_plots(study, answer)
+    if not drawings:
+        raise InputError("--plots: no trip was matched to the roads, so there is no map to draw. Leave it out.")
+    title = f"{counted(len(answer.tracks), 'trip')} by {counted(len(answer.vehicles), 'vehicle')}"
+    return save_plots(drawings, title, folder)
 
 
 def _map_tracks(axes: Axes, study: StudyData, answer: Scores) -> None:
