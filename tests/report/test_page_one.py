@@ -150,7 +150,7 @@ def test_a_sites_margin_is_where_its_verdict_really_changes(town_files, tmp_path
         return routerisk.site({**site, "source": [{**source, "transports_per_year": transports}]})
 
     page = page_of(with_transports_times(1), None, tmp_path)
-    assert "Approve it only once measures have been weighed" in page.actions
+    assert "Before approving it, weigh measures" in page.actions
     factor = float(re.search(r"graver with ([\d.]+) times", page.sureness)[1])
     assert with_transports_times(0.93 * factor).verdict == "alarp"
     graver = with_transports_times(1.07 * factor)

@@ -6,6 +6,7 @@ import math
 from typing import get_args
 
 import pytest
+import shapely
 from routerisk.api.app import create_app
 
 import routerisk
@@ -85,6 +86,21 @@ def test_a_routes_figure_follows_from_its_factors(cli, town, town_folder, town_f
 
     by_the_clock = worked_example(report).find_all("p")[-1].text.rpartition("Together they make ")[2]
     assert float(by_the_clock.removesuffix(".")) == approx(answer.routes[0].expected_fatalities, rel=2e-3)
+
+
+@pytest.mark.usefixtures("no_pictures")
+@pytest.mark.parametrize("hour", ["03:00", "07:30", "13:00"])
+def test_a_timed_segments_worked_figure_is_what_a_route_on_it_has_at_that_hour(town, tmp_path, hour):
+    segment = town.segment(town.hotspots(1, mode="road").hotspots[0].segment_id)
+    line = shapely.LineString(segment.geometry.coordinates)
+    ends = [f"{point.y},{point.x}" for point in line.interpolate([0.2, 0.8], normalized=True)]
+    answer = town.route(*ends, "UN1978", objective="shortest", depart=f"2027-03-02T{hour}")
+    (route,) = answer.routes
+    assert route.segment_ids == [segment.id]
+    routerisk.write_report(answer, tmp_path / "route.html", study=town)
+    report = parse_html(tmp_path / "route.html")
+    per_km = figure_of_step(report, "= expected fatalities") / figure_of_step(report, "Length")
+    assert per_km == approx(1000 * route.expected_fatalities / route.length_m, rel=3e-3)
 
 
 def test_a_routes_figure_with_no_departure_is_the_sum_of_its_segments(cli, town, town_folder, tmp_path):

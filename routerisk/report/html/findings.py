@@ -1,12 +1,13 @@
 """These are what each kind of report supplies: its findings, and what its result rests on."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from routerisk.notices import Topic
+from routerisk.notices.flows import FLOWS_ASSUMED
 from routerisk.report.html.document import PageOne, Part
 from routerisk.schemas.requests import Mode
 from routerisk.schemas.study import ByGroup
@@ -89,6 +90,12 @@ class Findings:
 def of_deaths(*further: Topic) -> frozenset[Topic]:
     """Return the topics that any figure of deaths rests on, with some further ones."""
     return frozenset({"lines", "people", "weather", *further})
+
+
+def has_assumed_flows(study: StudyData, modes: Iterable[Mode]) -> bool:
+    """Return whether the flows of any of these modes are assumed from the kind of way."""
+    notices = [notice for mode in modes if mode in study.networks for notice in study.networks[mode].notes.flow_notices]
+    return any(notice.code == FLOWS_ASSUMED.code for notice in notices)
 
 
 def as_shares(amounts: Mapping[Carriage, float]) -> dict[Carriage, float]:

@@ -66,7 +66,7 @@ LAY_WORDING: Mapping[NoticeType, str] = {
     network.ROAD_COLUMN_NOT_UNDERSTOOD: "The column “{column}” of the roads that were given could not be used.",
     network.STUDY_PREDATES_RULES: "The map was read by an earlier version, which knew fewer bans and limits.",
     people.NETWORK_OUTSIDE_POPULATION_FILE: "No residents are counted along {share:.0%} of the roads and lines.",
-    people.NO_PEOPLE_MAPPED: "The map shows no people, so no deaths can be counted.",
+    people.NO_PEOPLE_MAPPED: "The map shows no people, so nobody who lives or works nearby is counted.",
     people.PEOPLE_FROM_LAND_USE: "The map lacks buildings, so {share:.0%} of the people are only roughly placed.",
     people.POPULATION_UNLIKE_MAP: (
         "The population that was given is {in_file:,.0f}, where the map suggests {estimated:,.0f}. Check it."

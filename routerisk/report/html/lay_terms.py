@@ -18,6 +18,7 @@ from routerisk.storage.data import StudyData
 from routerisk.wording import counted, deaths_a_trip, listed, percentage
 
 BY_MODE: Mapping[Mode, str] = {"road": "by road", "rail": "by rail", "waterway": "by water", "pipeline": "by pipeline"}
+ASK_FOR_CRITERIA = "Ask the responsible authority which criteria apply here."
 
 _ORIGINS_OF_RATES = {"rbm2": "Dutch", "harwood": "American", "vti": "Swedish"}
 _MAIN_ROADS = 3

@@ -9,7 +9,7 @@ _SIZES_PT = (11, 10.5, 10, 9.5, 9, 8.5, 8)
 _MM_A_POINT = 25.4 / 72
 _WIDTH_MM = 178
 _HEIGHT_MM = 262
-_MAP_MM = 104
+_MAP_MM = 98
 _LINE_HEIGHT = 1.3
 # These are measured in the size of the type. A letter's width is Arial's, and allows for ragged lines.
 _LETTER_WIDTH = 0.49

@@ -21,7 +21,7 @@ def closure_findings(study: StudyData, answer: Recommendation) -> Findings:
         ),
         headline=_headline(answer),
         finding=_finding(answer),
-        sureness=[*_of_the_search(answer), *decisions.sureness(study, answer)],
+        sureness=[*decisions.sureness(study, answer), *_of_the_search(answer)],
         actions=[*_advice(answer), *decisions.further_actions(study, answer)],
         picture=decisions.overview(study, answer, "losers", "difference"),
     )
@@ -55,7 +55,7 @@ def _of_the_search(answer: Recommendation) -> list[str]:
     if gap:
         return [f"The search was cut short, so another choice may give up to {percentage(gap)} less risk."]
     if answer.closures and answer.sureness and answer.sureness.stays_best is not None:
-        return [f"No runner-up is better in {answer.sureness.stays_best:.0%} of the recalculations."]
+        return [f"It stays the best choice in {answer.sureness.stays_best:.0%} of the recalculations."]
     most = answer.steps[-1].most_closures
     if most:
         return [f"The search was complete for up to {counted(most, 'closure')}."]

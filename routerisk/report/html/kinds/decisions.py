@@ -13,6 +13,7 @@ from routerisk.report.html.findings import (
     Findings,
     Reliance,
     as_shares,
+    has_assumed_flows,
     of_deaths,
     yearly_fatalities,
 )
@@ -147,8 +148,8 @@ def _against_the_criteria(answer: Decision) -> list[str]:
     after = answer.after.societal_km[judged_by.name]
     for verdict in ("intolerable", "alarp"):
         if round(before[verdict], 1) != round(after[verdict], 1):
-            length = f"{after[verdict]:,.1f} km ({before[verdict]:,.1f} km today)"
-            subject = f"the risk of many deaths at once afterwards, on {length},"
+            length = f"{after[verdict]:,.1f} km afterwards, against {before[verdict]:,.1f} km today"
+            subject = f"the risk of many deaths at once on {length},"
             return [judged_by.sentence(verdict, "societal", subject)]
     return []
 
@@ -159,19 +160,31 @@ def sureness(study: StudyData, answer: Decision) -> list[str]:
     draws = answer.sureness
     if draws and answer.difference:
         how_many = _HOW_MANY.get(draws.helps, f"{draws.helps:.0%}")
+        usual = f"{_less_or_more(draws.most_reduction)} to {_less_or_more(draws.least_reduction)}"
         sentences.append(
             f"It was worked out {draws.draws:,} times, with the uncertain numbers varied. The risk fell in {how_many} "
-            f"of them, and mostly changed by {-draws.most_reduction:+.0%} to {-draws.least_reduction:+.0%}."
+            f"of them. Nine in ten gave from {usual}."
         )
     if isinstance(answer, Recommendation) and answer.trips_assumed:
         sentences.append("The trips were guessed from the map's depots and fuel stations, and their numbers assumed.")
     elif answer.trips:
         sentences.append("It rests on the trips that were given. Other dangerous goods on these roads are not counted.")
-    elif study.summary.flows_assumed:
+    elif _flows_are_assumed(study, answer):
         sentences.append(lay_terms.assumed_flows_in_words(study.parameters))
     else:
         sentences.append("It rests on the numbers of transports that were given, and on hauliers obeying.")
     return sentences
+
+
+def _flows_are_assumed(study: StudyData, answer: Decision) -> bool:
+    """Return whether the flows are assumed where the risk moves, or anywhere if it moves nowhere."""
+    return has_assumed_flows(study, {piece.mode for piece in answer.difference} or study.networks)
+
+
+def _less_or_more(reduction: float) -> str:
+    if reduction < 0:
+        return f"{-reduction:.0%} more"
+    return f"{reduction:.0%} less"
 
 
 def further_actions(study: StudyData, answer: Decision) -> list[str]:
@@ -189,6 +202,6 @@ def further_actions(study: StudyData, answer: Decision) -> list[str]:
         actions.append(f"Look again at {which}. By the American federal test, too little is gained there.")
     if isinstance(answer, Recommendation) and answer.trips_assumed:
         actions.append("Ask the firms for their real trips, and work it out again.")
-    elif not answer.trips and study.summary.flows_assumed and answer.difference:
+    elif not answer.trips and _flows_are_assumed(study, answer) and answer.difference:
         actions.append(f"Have the dangerous goods on {answer.difference[0].name} counted.")
     return actions

@@ -6,6 +6,7 @@ from functools import partial
 from routerisk.exposure.town_finder import with_town
 from routerisk.report.html import lay_terms
 from routerisk.report.html.document import PageOne, Picture
+from routerisk.report.html.findings import has_assumed_flows
 from routerisk.report.plots import network as network_plots
 from routerisk.report.text import leads
 from routerisk.report.text.blocks import Table, table
@@ -78,7 +79,7 @@ def hotspot_page(study: StudyData, answer: Hotspots, deaths: float, zones: Plann
     about = f"This report finds the places on the {leads.lines_of(answer.modes)} {_QUESTIONS[answer.by]}."
     if answer.modes_left_out:
         about += f" It leaves out the {leads.lines_of(answer.modes_left_out)}."
-    headline = "No place stands out: the map shows nothing at risk within reach of any known transport."
+    headline = "No place can be ranked, as no known transport passes anything that the map shows to be at risk."
     if answer.hotspots:
         headline = f"The worst place is {name_of(answer.hotspots[0])}."
     draw_map = partial(network_plots.map_segment_risk, study=study, answer=answer)
@@ -95,14 +96,17 @@ def hotspot_page(study: StudyData, answer: Hotspots, deaths: float, zones: Plann
 
 
 def _finding(study: StudyData, answer: Hotspots, goods: str, deaths: float) -> list[str]:
+    if not answer.hotspots:
+        return []
+    worst = answer.hotspots[0]
     paragraphs = []
     if answer.by == "qra":
         paragraphs.append(f"In all, accidents with {goods} are expected to cause {deaths_a_year(deaths)}.")
-    elif answer.hotspots:
-        paragraphs.append(f"{label_of_figure(answer)}: {figure_of(answer, answer.hotspots[0], figure=True)}.")
-    if answer.hotspots and answer.hotspots[0].vulnerable_places and answer.by != "environment":
-        place = leads.place_in_words(answer.hotspots[0].vulnerable_places[0])
-        paragraphs.insert(0, f"Close by is {place}.")
+    else:
+        paragraphs.append(f"{label_of_figure(answer)}: {figure_of(answer, worst, figure=True)}.")
+    if worst.vulnerable_places and answer.by != "environment":
+        place = leads.place_in_words(worst.vulnerable_places[0])
+        paragraphs.insert(0, f"Its nearest vulnerable or crowded place is {place}.")
     verdicts = leads.ranking_verdicts(answer)
     if is_of_everything(answer):
         verdicts = leads.study_verdicts(judged_summary(study, answer))
@@ -137,12 +141,16 @@ def _gravest(answer: Hotspots, further: Verdict | None = None) -> Verdict | None
 
 
 def _has_assumed_flows(study: StudyData, answer: Hotspots) -> bool:
-    return answer.by != "transport" and study.summary.flows_assumed
+    return answer.by != "transport" and has_assumed_flows(study, answer.modes)
 
 
 def _sureness(study: StudyData, answer: Hotspots) -> list[str]:
+    if not answer.hotspots:
+        return ["That does not show that there is no risk. What the study was not told of is not counted."]
     sentences = []
-    if answer.by == "transport":
+    if answer.modes == ["pipeline"]:
+        sentences.append("It rests on general figures for how often pipelines fail, and not on the state of these.")
+    elif answer.by == "transport":
         sentences.append("This list does not depend on how many loads pass, only on the road and the people near it.")
     elif not _has_assumed_flows(study, answer):
         sentences.append("It rests on the numbers of transports that were given, and on general accident figures.")
@@ -198,9 +206,12 @@ def _actions(study: StudyData, answer: Hotspots, zones: PlanningZones | None) ->
         actions.append("On these figures, the criteria call for no measure at these places.")
     if answer.by == "transport":
         actions.append("Keep these places in mind before more of this cargo is sent or allowed there.")
-    if zones:
+    is_foreign = answer.judged_by is not None and answer.judged_by.foreign
+    if zones and not is_foreign:
         widest = zones.zones[-1]
         actions.append(f"Assess any building plan within {widest.distance_m:g} m of the routes ({widest.name}).")
     elif answer.by != "environment":
         actions.append("Assess any plan that brings more people near them, before it is approved.")
+    if is_foreign and gravest:
+        actions.append(lay_terms.ASK_FOR_CRITERIA)
     return actions

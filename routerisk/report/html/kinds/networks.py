@@ -69,4 +69,6 @@ def _advice(answer: Recommendation, moved: list[TripOutcome]) -> str:
         return f"Signs would only confirm today's routes, chiefly {busiest}. They would not lower the risk."
     if decisions.is_firm_gain(answer):
         return f"Signpost these roads, chiefly {busiest}, and tell the hauliers."
+    if answer.firmness in ("firm", "untested"):
+        return f"Signpost these roads, chiefly {busiest}. Promise no figure, as the gain fails in some recalculations."
     return f"Signpost these roads, chiefly {busiest}, only because they suit lorries. Do not count on fewer deaths."

@@ -205,6 +205,8 @@ def _routes_table(answer: Routes, routes: Mapping[str, Route]) -> Table | None:
     names = [LAY_NAMES[answer.objective].capitalize(), *list(routes)[1:]]
     rows = []
     for name, route in zip(names, routes.values(), strict=True):
+        if name == FASTEST and route.segment_ids == answer.routes[0].segment_ids:
+            continue
         risk = "not known"
         if route.expected_fatalities is not None:
             risk = deaths_a_trip(route.expected_fatalities, figure=False)

@@ -3,10 +3,12 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, get_args
 
+from routerisk.notices.flows import FLOWS_ASSUMED
 from routerisk.report.html.document import PageOne, Picture
-from routerisk.report.html.lay_terms import capitalised
+from routerisk.report.html.findings import has_assumed_flows
+from routerisk.report.html.lay_terms import ASK_FOR_CRITERIA, capitalised
 from routerisk.report.text.blocks import continuing
-from routerisk.schemas.assessment import Finding, SiteAssessment
+from routerisk.schemas.assessment import Finding, SiteAssessment, SourceFinding
 from routerisk.schemas.criteria import RiskKind, Verdict
 from routerisk.schemas.site_plan import CriteriaLine
 from routerisk.storage.data import StudyData
@@ -19,6 +21,7 @@ _IN_WORDS: dict[Verdict, str] = {
     "intolerable": "intolerable",
 }
 _MOST_NAMES = 3
+_NOTABLE_SHARE = 0.1
 
 
 class _Margins(NamedTuple):
@@ -32,26 +35,37 @@ def site_page(study: StudyData | None, answer: SiteAssessment, picture: Picture 
     """Return the first page on a site. Its figures are those with the measures, if it has any."""
     final = answer.with_measures or answer
     sources = sorted(answer.sources, key=lambda source: -source.societal_risk.expected_fatalities_per_year)
-    total = answer.societal_risk.expected_fatalities_per_year
-    main = [source.name for source in sources if source.societal_risk.expected_fatalities_per_year > total / 10]
     actions = [*_decision(answer, final), *_on_measures(answer), *_on_the_law(answer)]
-    if _hangs_on_assumed_flows(study, _margins(answer, final)):
+    doubt = _doubt_in_flows(study, answer, sources[0])
+    if _is_within(_margins(answer, final), doubt):
         actions.append(f"Have the dangerous goods on {sources[0].name} counted before the plan is decided.")
-    unmapped = "" if picture else " The site is given by its distances alone, so it has no map."
+    if answer.judged_by and answer.judged_by.foreign:
+        actions.append(ASK_FOR_CRITERIA)
     return PageOne(
-        about=(
-            f"The plan brings {counted(answer.people.day, 'person', 'people')} by day and {answer.people.night:,.0f} "
-            f"by night near {listed(main[:_MOST_NAMES]) or answer.individual_risk.measured_from}, where dangerous "
-            "goods pass. This report asks whether their risk from an accident with those goods can be accepted."
-            f"{unmapped}"
-        ),
+        about=_about(answer, sources, has_map=picture is not None),
         headline=_headline(answer),
-        finding=[_individual(answer, final), _societal(answer, final), *_with_the_neighbours(final)],
-        sureness=list(_sureness(study, answer, final)),
+        finding=[_individual(answer, final), _societal(answer, final), *_with_the_neighbours(answer, final)],
+        sureness=list(_sureness(answer, final, doubt)),
         actions=actions,
         picture=picture,
         verdict=final.verdict,
     )
+
+
+def _about(answer: SiteAssessment, worst_first: Sequence[Finding], has_map: bool) -> str:
+    least = _NOTABLE_SHARE * answer.societal_risk.expected_fatalities_per_year
+    main = [source.name for source in worst_first if source.societal_risk.expected_fatalities_per_year > least]
+    text = (
+        f"The plan brings {counted(answer.people.day, 'person', 'people')} by day and {answer.people.night:,.0f} by "
+        f"night near {listed(main[:_MOST_NAMES]) or answer.individual_risk.measured_from}, where dangerous goods pass. "
+        "This report asks whether their risk from an accident with those goods can be accepted."
+    )
+    measures = [continuing(one.name) for one in _taken(answer)]
+    if measures:
+        text += f" Its measures are: {listed(measures, _MOST_NAMES)}."
+    if not has_map:
+        text += " The site is given by its distances alone, so it has no map."
+    return text
 
 
 def _headline(answer: SiteAssessment) -> str:
@@ -88,19 +102,22 @@ def _societal(answer: SiteAssessment, final: Finding) -> str:
     text = f"Among the plan's own people, accidents are expected to cause {deaths}."
     if not risk.ratio_to_limit:
         return text
-    text += (
-        f" The risk of many deaths at once is {ratio_in_words(risk.ratio_to_limit, 'the level where concern starts')}."
-    )
+    ratio = ratio_in_words(risk.ratio_to_limit, "the lowest line")
+    text += f" The risk of many deaths at once is {ratio}, where concern starts."
     return text + _verdict(answer, risk.verdict, "societal")
 
 
-def _with_the_neighbours(final: Finding) -> list[str]:
-    if final.worst_kilometre is None:
+def _with_the_neighbours(answer: SiteAssessment, final: Finding) -> list[str]:
+    """Return what the plan adds to its worst kilometre, with the verdict on that unless it is acceptable."""
+    kilometre = final.worst_kilometre
+    if kilometre is None:
         return []
-    return [final.worst_kilometre.summary]
+    if kilometre.after.verdict == "acceptable":
+        return [kilometre.summary]
+    return [kilometre.summary + _verdict(answer, kilometre.after.verdict, "societal")]
 
 
-def _sureness(study: StudyData | None, answer: SiteAssessment, final: Finding) -> Iterator[str]:
+def _sureness(answer: SiteAssessment, final: Finding, doubt: float | None) -> Iterator[str]:
     margins = _margins(answer, final)
     changes = []
     if margins.graver:
@@ -109,23 +126,27 @@ def _sureness(study: StudyData | None, answer: SiteAssessment, final: Finding) -
         changes.append(f"be milder with {percentage(1 - margins.milder)} fewer transports")
     if changes:
         yield f"The verdict would {', and '.join(changes)}."
-    if study and study.summary.flows_assumed:
-        times = study.parameters.decisions.variation.assumed_flows
+    if doubt:
         outcome = "Even that would not change the verdict."
-        if _hangs_on_assumed_flows(study, margins):
+        if _is_within(margins, doubt):
             outcome = "That could change the verdict."
-        yield f"The transports were not counted, and may be {times:g} times more or fewer than assumed. {outcome}"
+        yield f"The transports were not counted, and may be {doubt:g} times more or fewer than assumed. {outcome}"
     yield _on_the_variations(answer)
     if answer.judged_by and answer.judged_by.foreign:
         yield answer.judged_by.explanation
 
 
-def _hangs_on_assumed_flows(study: StudyData | None, margins: _Margins) -> bool:
-    """Return whether the flows are assumed, and the verdict would change within their doubt."""
-    if study is None or not study.summary.flows_assumed:
-        return False
-    times = study.parameters.decisions.variation.assumed_flows
-    return any(factor and 1 / times <= factor <= times for factor in margins)
+def _doubt_in_flows(study: StudyData | None, answer: SiteAssessment, worst: SourceFinding) -> float | None:
+    """Return the factor by which the worst source's flows may be off, if a study assumed them."""
+    takes_assumed_flows = any(notice.code == FLOWS_ASSUMED.code for notice in answer.notices)
+    if study and takes_assumed_flows and has_assumed_flows(study, [worst.mode]):
+        return study.parameters.decisions.variation.assumed_flows
+    return None
+
+
+def _is_within(margins: _Margins, doubt: float | None) -> bool:
+    """Return whether the verdict would change within a factor of doubt."""
+    return doubt is not None and any(factor and 1 / doubt <= factor <= doubt for factor in margins)
 
 
 def _on_the_variations(answer: SiteAssessment) -> str:
@@ -171,9 +192,9 @@ def _decision(answer: SiteAssessment, final: Finding) -> Iterator[str]:
     if final.verdict == "intolerable":
         yield "Do not approve the plan as it stands."
     elif final.verdict == "alarp" and helpful:
-        yield "Approve it only with binding measures, and with reasons why any further one would cost too much."
+        yield "Before approving it, make the measures binding, and give reasons for taking no further ones."
     elif final.verdict == "alarp":
-        yield "Approve it only once measures have been weighed, and those of reasonable cost made binding."
+        yield "Before approving it, weigh measures, and make those of reasonable cost binding."
     elif answer.verdict != "acceptable":
         yield f"Approve it only with the measures made binding: {listed(helpful, _MOST_NAMES) or 'all of them'}."
     else:

@@ -28,7 +28,7 @@ def track_findings(study: StudyData, answer: Scores) -> Findings:
     """Return the findings on some recorded trips."""
     splits = [track.route.expected_fatalities_by_group for track in answer.tracks]
     by_group = ByGroup.total(split for split in splits if split)
-    title = answer.tracks[0].name
+    title = f"The trip {answer.tracks[0].name}"
     if len(answer.tracks) > 1:
         title = f"{counted(len(answer.tracks), 'trip')} by {_vehicles(answer)}"
     return Findings(
@@ -178,7 +178,10 @@ def _actions(answer: Scores, breaches: list[Ban]) -> list[str]:
         road = Counter(ban.name for ban in breaches).most_common(1)[0][0]
         vehicle = max(answer.vehicles, key=lambda summary: summary.breaches).vehicle
         actions.append(f"Check the signs on {road}. If they stand, keep the lorries off it or get a permit.")
-        actions.append(f"Go through the breaches with the driver of {vehicle}.")
+        if len(answer.vehicles) > 1:
+            actions.append(f"Go through this with the drivers, first that of {vehicle}.")
+        else:
+            actions.append("Go through this with the driver.")
     if _in_general_ban(answer):
         actions.append("Check that the trips in the hours of a national ban had a permit.")
     worst = _most_avoidable(answer)

@@ -4,13 +4,14 @@ from routerisk.analysis.tunnel_categories.wording import MEANINGS, screening_sen
 from routerisk.errors import InputError
 from routerisk.report.html import lay_terms
 from routerisk.report.html.document import PageOne, Picture
-from routerisk.report.html.findings import Carriage, Findings, Reliance, as_shares, of_deaths
+from routerisk.report.html.findings import Carriage, Findings, Reliance, as_shares, has_assumed_flows, of_deaths
 from routerisk.report.plots.drawing import Drawing
 from routerisk.report.plots.tunnels import tunnel_plots
+from routerisk.report.text.blocks import Table, table
 from routerisk.report.text.tunnels import design_table, layout, neighbour_tables, overview_table, result_tables
 from routerisk.schemas.tunnels import CATEGORIES, CategoryRisk, TunnelCategories, TunnelDescription
 from routerisk.storage.data import StudyData
-from routerisk.wording import counted, deaths_a_year, listed, ratio_in_words
+from routerisk.wording import deaths_a_year, listed, ratio_in_words, round_number
 
 _METHOD = [
     "In the tunnel, each scenario is followed along the tube. A blast or a fireball fills as much space as in the "
@@ -46,6 +47,7 @@ def tunnel_findings(study: StudyData, answer: TunnelCategories) -> Findings:
             Picture("How often accidents of each size happen, under each category (FN curves).", plots["fn-curves"]),
         ],
         results=[
+            overview_table(answer),
             *result_tables(answer),
             *neighbour_tables(answer),
             design_table(tunnel),
@@ -67,8 +69,14 @@ def _page_one(study: StudyData, answer: TunnelCategories, tunnel: TunnelDescript
         sureness=_sureness(study, answer, tunnel),
         actions=_actions(answer, tunnel),
         picture=Picture(f"The tunnel ({layout(tunnel)}), and the ways round it.", draw_map, "overview"),
-        table=overview_table(answer)._replace(title=""),
+        table=_categories_table(answer),
     )
+
+
+def _categories_table(answer: TunnelCategories) -> Table:
+    """Return the five categories in words, without the last column of the analyst's table."""
+    whole = overview_table(answer)
+    return table("", whole.headings[:-1], [row[:-1] for row in whole.rows])
 
 
 def _best(answer: TunnelCategories) -> CategoryRisk | None:
@@ -93,11 +101,14 @@ def _finding(answer: TunnelCategories, tunnel: TunnelDescription) -> list[str]:
         f"Under {best.category} the tunnel is {MEANINGS[best.category]}. That is expected to cause "
         f"{deaths_a_year(best.expected_fatalities_per_year or 0)}, in the tunnel and on the way round."
     )
+    if best.diverted_per_year:
+        text += f" {best.diverted_per_year:,.0f} transports a year then go round."
     today = _today(answer, tunnel)
     if today is best:
-        text += " That is its category today."
+        text += " That category is today's."
     elif today and today.ratio_to_lowest:
-        text += f" Today it counts as {today.category}, whose risk is {ratio_in_words(today.ratio_to_lowest, 'that')}."
+        ratio = ratio_in_words(today.ratio_to_lowest, "the least")
+        text += f" Today it counts as {today.category}, whose risk is {ratio}."
     return [text, *_losers(best)]
 
 
@@ -105,9 +116,9 @@ def _losers(best: CategoryRisk) -> list[str]:
     moved = best.losers_and_gainers
     if moved is None or not moved.losers.streets:
         return []
-    people = counted(max(moved.losers.people.day, moved.losers.people.night), "person", "people")
+    people = round_number(max(moved.losers.people.day, moved.losers.people.night))
     streets = listed(list(dict.fromkeys(street.street for street in moved.losers.streets))[:_MOST_STREETS])
-    return [f"A change to {best.category} would raise the risk for {people}, most of all on {streets}."]
+    return [f"A change to {best.category} would raise the risk for about {people} people, most of all on {streets}."]
 
 
 def _sureness(study: StudyData, answer: TunnelCategories, tunnel: TunnelDescription) -> list[str]:
@@ -130,7 +141,7 @@ def _sureness(study: StudyData, answer: TunnelCategories, tunnel: TunnelDescript
 
 def _flows_are_assumed(study: StudyData, answer: TunnelCategories) -> bool:
     origins = {cargo.origin for cargo in answer.cargoes}
-    return "returning" in origins or ("study" in origins and study.summary.flows_assumed)
+    return "returning" in origins or ("study" in origins and has_assumed_flows(study, ["road"]))
 
 
 def _actions(answer: TunnelCategories, tunnel: TunnelDescription) -> list[str]:
