@@ -8,7 +8,7 @@ from pydantic import Field
 
 from routerisk.errors import InputError
 from routerisk.io import gis
-from routerisk.io.sheets import Sheet, cell_text, read_sheets
+from routerisk.io.sheets import Cell, Sheet, cell_text, read_sheets
 from routerisk.schemas.base import Result
 
 from .file_checks import ending_of, is_table
@@ -51,12 +51,11 @@ def _table_head(path: Path) -> FileHead:
     best: tuple[Sheet, int] | None = None
     most_cells = 0
     for sheet in read_sheets(path):
-        with suppress(InputError):  # The wrong separator may leave a quote open.
-            for position, row in enumerate(islice(sheet.rows(), _HEADER_WITHIN_ROWS)):
-                texts = [text for text in map(cell_text, row) if text]
-                if len(texts) > most_cells and any(text[0].isalpha() for text in texts):
-                    best = (sheet, position)
-                    most_cells = len(texts)
+        for position, row in _possible_headers(sheet):
+            texts = [text for text in map(cell_text, row) if text]
+            if len(texts) > most_cells and any(text[0].isalpha() for text in texts):
+                best = (sheet, position)
+                most_cells = len(texts)
     if best is None:
         return FileHead()
     sheet, position = best
@@ -67,6 +66,17 @@ def _table_head(path: Path) -> FileHead:
         rows=[[_shown(cell) for cell in [*row, *[""] * width][:width]] for row in rows[:_ROWS_SHOWN]],
         row_count=len(rows),
     )
+
+
+def _possible_headers(sheet: Sheet) -> list[tuple[int, list[Cell]]]:
+    """Return a sheet's first rows by position. Where a long table has one width, prose of another is left out."""
+    rows = []
+    with suppress(InputError):  # The wrong separator may leave a quote open.
+        rows = list(enumerate(islice(sheet.rows(), _HEADER_WITHIN_ROWS)))
+    last_widths = {len(row) for _, row in rows[_HEADER_WITHIN_ROWS // 2 :]}
+    if len(last_widths) == 1:
+        return [(position, row) for position, row in rows if len(row) in last_widths]
+    return rows
 
 
 def _shown(cell: object) -> str:

@@ -48,7 +48,7 @@ class StudiesFolder:
         self._files: dict[str, StudyFiles] = {}
 
     def __enter__(self) -> Self:
-        if _is_study(self.root):
+        if is_study(self.root):
             raise InputError(f"{self.root} is a study. Give the folder that holds it, or run: routerisk serve STUDY")
         try:
             self.scratch.parent.mkdir(parents=True, exist_ok=True)
@@ -75,7 +75,7 @@ class StudiesFolder:
                 continue
             if path.name.endswith(INPUTS_SUFFIX) and os.path.isfile(path / RECORD_FILE):
                 names.add(path.name.removesuffix(INPUTS_SUFFIX))
-            elif _is_study(path):
+            elif is_study(path):
                 names.add(path.name)
         return sorted(names)
 
@@ -84,7 +84,7 @@ class StudiesFolder:
         is_entry = not {name, name + INPUTS_SUFFIX}.isdisjoint(os.listdir(self.root))
         if is_entry and not name.startswith("."):
             has_record = os.path.isfile(self.root / (name + INPUTS_SUFFIX) / RECORD_FILE)
-            if has_record or _is_study(self.root / name):
+            if has_record or is_study(self.root / name):
                 return self._files.setdefault(name, StudyFiles(self.root, name))
         raise NotFoundError(f'There is no study "{name:.80}". It may have been deleted: look in the list of studies.')
 
@@ -134,7 +134,7 @@ class StudiesFolder:
             with locked_staging(study):  # This refuses while a terminal builds it.
                 pass
         doomed = [staging.folder, self.root / (files.name + INPUTS_SUFFIX)]
-        if _is_study(study):
+        if is_study(study):
             doomed.insert(0, study)
         with tempfile.TemporaryDirectory(dir=self.scratch, ignore_cleanup_errors=True) as rubbish:
             for path in doomed:
@@ -148,10 +148,15 @@ def record_of(files: StudyFiles) -> Record:
     if record:
         return record
     with suppress(InputError, KeyError, TypeError):
-        summary = read_manifest(files.study)["summary"]
+        manifest = read_manifest(files.study)
+        summary = manifest["summary"]
         values = {"title": files.name, "method": summary["method"], "credit": summary["credit"]}
         if "rates" not in summary["inputs"]:
             values["rates"] = summary.get("rates")
+        values["criteria_set"] = manifest["criteria"].get("planning", {}).get("choice", {}).get("criteria_set") or None
+        for total in summary["people"].get("totals", []):
+            if total["origin"] == "user" and total["extent"] == "map":
+                values["residents"] = round(total["total"])
         return Record.checked(values)
     return Record.checked({"title": files.name[:100]})
 
@@ -173,7 +178,7 @@ def has_manifest(folder: Path) -> bool:
     return True
 
 
-def _is_study(folder: Path) -> bool:
+def is_study(folder: Path) -> bool:
     """Return whether a folder is a study, even a damaged one."""
     with suppress(OSError), (folder / MANIFEST_FILE).open("rb") as file:
         if FORMAT_NAME.encode() in file.read(_MANIFEST_OPENING_BYTES):

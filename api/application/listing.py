@@ -22,7 +22,7 @@ from .folder import record_of
 from .layout import StudyFiles
 from .record import KeptFile, Record
 from .roles import Role
-from .study_file import FLOW_EDITS_FILE, LOCAL_EDITS_FILE, choices_content, edit_tables, fingerprints
+from .study_file import FLOW_EDITS_FILE, LOCAL_EDITS_FILE, SETTINGS, choices_content, edit_tables, fingerprints
 
 _MOST_REMEMBERED = 256
 _ROLE_OF_EDITS_FILE = {FLOW_EDITS_FILE: "flow_edits", LOCAL_EDITS_FILE: "local_edits"}
@@ -66,6 +66,7 @@ class StudyEntry(Result):
     country: str | None = None
     residents: int | None = None
     method: str | None = None
+    criteria_set: str | None = None
     files: dict[Role, KeptFile] = Field(default_factory=dict)
     edits: int = Field(0, description="So many things are set by hand on its roads.")
 
@@ -77,7 +78,7 @@ def describe(files: StudyFiles, build: Build | None) -> StudyEntry:
     try:
         record = record_of(files)
         entry = entry.model_copy(
-            update=record.model_dump(include={"title", "place", "country", "residents", "method"})
+            update=record.model_dump(include={"title", *SETTINGS})
             | {"files": record.files, "edits": len(record.edits), "can_build": record.has_network}
         )
         if files.study.exists():

@@ -17,6 +17,7 @@ from routerisk.study import Study, engine_of
 from ..app import create_app
 from ..surroundings import Surroundings
 from .faults import without_folders
+from .folder import record_of
 from .layout import StudyFiles
 from .refusals import ConflictError
 
@@ -101,9 +102,7 @@ class OpenStudies:
             study = Study(files.study)
         except InputError as error:
             raise ConflictError(without_folders(error_text(error, "application"), [files.root])) from None
-        record = files.record()
-        if record:
-            engine_of(study).data.summary.name = record.title
+        engine_of(study).data.summary.name = record_of(files).title
         surroundings = Surroundings(
             inside=True,
             can_write=self._can_write,

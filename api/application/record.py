@@ -84,6 +84,7 @@ class Record(Request):
     country: Country | None = None
     residents: Residents | None = None
     method: str | None = None
+    criteria_set: str | None = None
     rates: str | None = Field(None, pattern=r"^[\w -]+$")
     credit: str | None = None
     files: dict[Role, KeptFile] = Field(default_factory=dict)

@@ -1,19 +1,22 @@
 """These calls list, make, change, build, export and delete studies."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from flask import Response, send_file
 from flask_openapi3.blueprint import APIBlueprint
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from routerisk.errors import NotFoundError
+from routerisk.parameters import Parameters
 from routerisk.schemas.base import Request, Result
+from routerisk.storage.data import StudyData
 from routerisk.wording import listed
 
 from ..replies import FILE_RESPONSE, json_response, new_blueprint
 from .archive import write_archive
 from .basis import Basis, basis_of
-from .folder import has_manifest
+from .build_state import read_built_from
+from .folder import has_manifest, is_study
 from .layout import StudyFiles
 from .listing import StudyEntry
 from .names import new_study_name
@@ -22,6 +25,13 @@ from .refusals import WRITING_STATUSES, ConflictError
 from .study_file import save_record
 from .uploads import MOST_UPLOAD_BYTES, refuse_clashes
 from .workspace import Workspace
+
+
+def _known_criteria_set(name: str) -> str:
+    known = Parameters().acceptance
+    if name not in known:
+        raise ValueError(f"choose one of {', '.join(known)}")
+    return name
 
 
 class StudyPath(Request):
@@ -38,6 +48,9 @@ class StudySettings(Request):
     country: Country | None = Field(None, description="Its rules apply. The default is the one in which the map lies.")
     residents: Residents | None = Field(None, description="The map's estimate is scaled to so many residents.")
     method: Literal["rbm2", "swedish-physics", "biotra"] | None = None
+    criteria_set: Annotated[str, AfterValidator(_known_criteria_set)] | None = Field(
+        None, description="The verdicts are by this set, such as netherlands. The default is the country's."
+    )
 
 
 class NewStudy(StudySettings):
@@ -152,7 +165,10 @@ def _add_build_calls(api: APIBlueprint, workspace: Workspace) -> None:
     def build(path: StudyPath, body: BuildRequest) -> Response:
         """Start to build a study. The earlier one stays in use until the new one is whole."""
         with workspace.studies.changing(path.name) as (files, record):
-            _require_inputs(workspace.entry(files), body)
+            entry = workspace.entry(files)
+            if read_built_from(files) is None:
+                entry.missing_inputs += _settings_lost(workspace.data_if_built(files), record)
+            _require_inputs(entry, body)
             save_record(files, record)
             _set_aside_if_unreadable(files)
             workspace.builds.start(files, record, body.refresh)
@@ -164,6 +180,19 @@ def _add_build_calls(api: APIBlueprint, workspace: Workspace) -> None:
         files = workspace.studies.find(path.name)
         workspace.builds.cancel(files.name)
         return json_response(workspace.entry(files))
+
+
+def _settings_lost(data: StudyData | None, record: Record) -> list[str]:
+    """Return in words the settings of a study from a terminal that its record lacks."""
+    if data is None:
+        return []
+    lost = []
+    if data.locale.origin == "user" and record.country is None:
+        lost.append(f"the rules of the country {data.locale.country}")
+    if not data.parameters.road_users.choice.counted:
+        lost.append("the choice to leave out road users")
+    lost += [f"your own cargo {cargo}" for cargo in data.parameters.own_cargoes]
+    return lost
 
 
 def _require_inputs(entry: StudyEntry, body: BuildRequest) -> None:
@@ -178,7 +207,8 @@ def _require_inputs(entry: StudyEntry, body: BuildRequest) -> None:
 
 def _set_aside_if_unreadable(files: StudyFiles) -> None:
     """Move a study that has lost its manifest out of the build's way. Nothing tells which of its files may go."""
-    if files.study.exists() and not has_manifest(files.study):
+    was_a_study = is_study(files.study) or read_built_from(files) is not None
+    if was_a_study and files.study.exists() and not has_manifest(files.study):
         taken = [path.name for path in files.own("damaged").glob("*")]
         target = files.own("damaged", new_study_name("study", taken))
         target.parent.mkdir(exist_ok=True)

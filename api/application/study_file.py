@@ -20,6 +20,8 @@ from .templates import csv_bytes
 
 FLOW_EDITS_FILE = "flows-set-on-the-map.csv"
 LOCAL_EDITS_FILE = "rules-set-on-the-map.csv"
+SETTINGS = {"place", "country", "residents", "method", "criteria_set"}
+"""These are the fields of a record that a user sets and a build reads."""
 
 _HEADER = """\
 # The application writes this file anew whenever the study's inputs change, so edit only a copy of it.
@@ -31,7 +33,7 @@ _LOCAL_COLUMNS = ("road", "mode", "ban", "ban_hours", "accident_rate_per_million
 
 def settings_of(record: Record, located: Callable[[PurePosixPath], object] = str) -> RawTable:
     """Return the keys of a record's study.toml. `located` makes a value of each path."""
-    settings: RawTable = record.model_dump(include={"credit", "country", "residents", "method", "rates"})
+    settings: RawTable = record.model_dump(include={*SETTINGS, "credit", "rates"} - {"place"})
     settings = {"name": record.title} | settings
     paths = {role: located(upload_path(role, file)) for role, file in record.files.items()}
     settings |= {role: path for role, path in paths.items() if role not in ("map", "roads")}
@@ -109,7 +111,7 @@ def choices_content(role: Role, file: KeptFile) -> bytes | None:
 def fingerprints(record: Record) -> dict[str, str]:
     """Return a text for each thing that a build reads, which changes whenever that thing does."""
     parts: dict[str, str] = {role: file.model_dump_json() for role, file in record.files.items()}
-    for key, value in record.model_dump(include={"place", "country", "residents", "method"}, exclude_none=True).items():
+    for key, value in record.model_dump(include=SETTINGS, exclude_none=True).items():
         parts[key] = str(value)
     if record.edits:
         parts["edits"] = "".join(edit.model_dump_json() for edit in record.edits.values())

@@ -146,6 +146,7 @@ PIPELINE_PRODUCT_UNKNOWN = NoticeType(
     problem="Pipelines with no known product are left out, so their risk is not counted: {ways}.",
     cure=Cure(
         plain="Build the study again with a table that gives the product of each pipeline, such as way/{first_way}.",
+        application="Give the product of each, such as way/{first_way}, under the study's inputs, and rebuild it.",
         command_line=(
             "Build with --pipelines, a table with the columns pipeline and product, and a row such as "
             "way/{first_way},natural-gas."

@@ -10,6 +10,7 @@ from routerisk.api.application import open_studies
 
 import routerisk
 from tests.helpers.application import application
+from tests.helpers.map_servers import map_servers
 from tests.helpers.stored import fingerprint, unpack
 from tests.helpers.wording import FLAG_OR_KEYWORD
 
@@ -158,3 +159,14 @@ def test_the_example_keeps_the_addresses_of_a_served_study(built_folder):
         assert user.send("POST", "/api/v1/routes", {}, headers={}).status_code == 400
         assert user.ask("GET", "/healthz") == {"status": "ok"}
         assert user.ask("GET", "")["example"] == "tiny"
+
+
+def test_a_study_is_made_from_the_name_of_a_place(tmp_path, monkeypatch, map_content):
+    with map_servers(tmp_path, monkeypatch), application(tmp_path / "studies") as user:
+        entry = user.ask("POST", "", {"title": "Aelburg", "place": "Aelburg, Nowhere", "criteria_set": "sweden"})
+        assert entry["can_build"]
+        user.build_here("aelburg")
+        assert "Aelburg, Nowhere" in user.ask("GET", "aelburg")["built"]["inputs"]["network"]["read"][0]
+        entry = user.upload("aelburg", "map", "tiny.osm", map_content).json
+        assert (entry["place"], sorted(entry["behind"])) == (None, ["map", "place"])
+        assert user.send("PATCH", "aelburg", {"criteria_set": "atlantis"}).status_code == 400
