@@ -44,7 +44,7 @@ class BasisItem(Result):
     source: str = Field(description="This says in a sentence where it comes from.")
     share: float | None = Field(None, description="This share of the expected fatalities rests on what is not given.")
     may_be_times: float | None = Field(
-        None, description="With the true values, the expected fatalities may be up to this many times as high."
+        None, description="At the top of its assumed range, the expected fatalities are this many times as high."
     )
     rank: int | None = Field(None, description="1 is worth getting first. It is null where there is nothing to get.")
     why: str = Field("", description="This says in a sentence what hangs on it.")
@@ -93,7 +93,7 @@ def _weighed(item: BasisItem, data: StudyData, resting: Mapping[Mode, Array], fa
     item.roads = named[:_ROADS_NAMED]
     item.why = (
         f"{item.share:.0%} of the expected deaths rest on this. "
-        f"With the true values, the total may be up to {item.may_be_times:.1f} times as high, or as much lower."
+        f"If the true values are {factor:g} times as high, there are {item.may_be_times - 1:.0%} more deaths in all."
     )
     if item.roads:
         item.why += f" It matters most on {listed([road.name for road in item.roads[:3]])}."
@@ -225,9 +225,11 @@ def _rules(data: StudyData) -> list[BasisItem]:
         title="Bans and limits",
         role="local",
         status="estimated",
-        source=f"They come from the map, which has rules for dangerous goods on {length_km:,.1f} km of road.",
+        source="They come from the map, which has no rule for dangerous goods on any road.",
         why="A sign that the map lacks is unknown to every route. Check the bans that you know of.",
     )
+    if length_km:
+        item.source = f"They come from the map, which has rules for dangerous goods on {length_km:,.1f} km of road."
     if not {"local", "local_edits"}.isdisjoint(data.summary.inputs):
         item.status = "partly"
         item.source = "They come from the map, and from your local knowledge."

@@ -46,8 +46,10 @@ def test_edits_and_saved_work_follow_their_roads_into_a_new_map(user, tmp_path):
 
     opened = user.ask("GET", f"tiny/saved/{saved['id']}")
     assert (opened["view"], opened["rebuilt_since"]) == ("#a", True)
-    assert new_ring["id"] != ring["id"]
-    assert opened["request"] == {"changes": {"close": [{"segments": [new_ring["id"]]}]}}
+    (pinned,) = opened["pinned_segments"]
+    there = user.ask("GET", f"/studies/tiny/api/v1/inspect?lat={pinned['lat']}&lon={pinned['lon']}")["segment"]
+    assert there["id"] != ring["id"]
+    assert opened["request"] == {"changes": {"close": [{"segments": [there["id"]]}]}}
     statuses = {item["input"]: item["status"] for item in user.ask("GET", "tiny/basis")["items"]}
     assert (statuses["flows"], statuses["accident_rates"], statuses["rules"]) == ("partly", "partly", "partly")
 
