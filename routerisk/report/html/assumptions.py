@@ -22,7 +22,7 @@ _RANKING = (
     "The assumptions are ranked by the share of {result} that rests on them. Where a value is a plain factor, twice "
     "the value adds that share."
 )
-_UNRANKED = "No share is measured for these: the load, the vehicle, the choice of roads, the weather and the like"
+_UNRANKED = "Further assumptions, whose share is not measured"
 
 
 class _Group(NamedTuple):
@@ -149,7 +149,14 @@ class _Groups:
             neighbours += network.notes.people
             road_users += network.road_user_assumptions
         effect = "the class of consequence" if self._reliance.is_of_trans else _PLAIN_FACTOR
-        yield _Group("People beside the line", 1 - on_the_road, effect, neighbours)
+        beside = 1 - on_the_road
+        if self._reliance.mapped_people is not None:
+            population = self._parameters.population
+            tables = (population.presence, population.households, population.buildings)
+            own = [text for of_people in tables for text in of_people.assumptions()]
+            yield _Group("The plan's own people", 1, _PLAIN_FACTOR, own)
+            beside = self._reliance.mapped_people
+        yield _Group("People beside the line", beside, effect, neighbours)
         yield _Group("People in other vehicles", on_the_road, "their number, and their shelter", road_users)
 
     def _of_flows(self, mode: Mode) -> list[str]:

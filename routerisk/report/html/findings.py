@@ -43,6 +43,7 @@ class Reliance:
         shares: The share of the result that each cargo by each mode makes. A mixed load gives each cargo all of it.
         by_group: Who bears the deaths, if that is known.
         is_of_trans: Whether the result is a TRANS score.
+        mapped_people: Of a site, the share that the people who are there already bear. Its own bear the rest.
         result: The words for what the `shares` are shares of.
     """
 
@@ -51,6 +52,7 @@ class Reliance:
     shares: Mapping[Carriage, float] = field(default_factory=dict)
     by_group: ByGroup | None = None
     is_of_trans: bool = False
+    mapped_people: float | None = None
     result: str = "the result"
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple, get_args
 from routerisk.notices.flows import FLOWS_ASSUMED
 from routerisk.report.html.document import PageOne, Picture
 from routerisk.report.html.findings import has_assumed_flows
-from routerisk.report.html.lay_terms import ASK_FOR_CRITERIA, capitalised
+from routerisk.report.html.lay_terms import ASK_FOR_CRITERIA
 from routerisk.report.text.blocks import continuing
 from routerisk.schemas.assessment import Finding, SiteAssessment, SourceFinding
 from routerisk.schemas.criteria import RiskKind, Verdict
@@ -60,9 +60,9 @@ def _about(answer: SiteAssessment, worst_first: Sequence[Finding], has_map: bool
         f"night near {listed(main[:_MOST_NAMES]) or answer.individual_risk.measured_from}, where dangerous goods pass. "
         "This report asks whether their risk from an accident with those goods can be accepted."
     )
-    measures = [continuing(one.name) for one in _taken(answer)]
+    measures = [f"“{continuing(one.name)}”" for one in _taken(answer)]
     if measures:
-        text += f" Its measures are: {listed(measures, _MOST_NAMES)}."
+        text += f" It takes the measures {listed(measures, _MOST_NAMES)}."
     if not has_map:
         text += " The site is given by its distances alone, so it has no map."
     return text
@@ -90,10 +90,10 @@ def _verdict(answer: SiteAssessment, verdict: Verdict | None, risk: RiskKind) ->
 def _individual(answer: SiteAssessment, final: Finding) -> str:
     risk = final.individual_risk
     chance = chance_a_year(risk.highest_per_year)
-    text = f"for someone who is always at the most exposed spot, the chance of being killed is {chance}."
+    text = f"For someone who is always at the most exposed spot, the chance of being killed is {chance}."
     if answer.with_measures:
-        text = f"with the measures, {text}"
-    return capitalised(text) + _verdict(answer, risk.verdict, "individual")
+        text = f"These figures count the measures. {text}"
+    return text + _verdict(answer, risk.verdict, "individual")
 
 
 def _societal(answer: SiteAssessment, final: Finding) -> str:
@@ -102,8 +102,8 @@ def _societal(answer: SiteAssessment, final: Finding) -> str:
     text = f"Among the plan's own people, accidents are expected to cause {deaths}."
     if not risk.ratio_to_limit:
         return text
-    ratio = ratio_in_words(risk.ratio_to_limit, "the lowest line")
-    text += f" The risk of many deaths at once is {ratio}, where concern starts."
+    ratio = ratio_in_words(risk.ratio_to_limit, "the acceptable level")
+    text += f" The risk of many deaths at once is {ratio}."
     return text + _verdict(answer, risk.verdict, "societal")
 
 

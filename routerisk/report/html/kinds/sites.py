@@ -64,11 +64,21 @@ def _reliance(study: StudyData | None, answer: SiteAssessment) -> Reliance:
         deaths[carriage] = deaths.get(carriage, 0) + row.expected_fatalities_per_year
     modes = list(dict.fromkeys(carriage.mode for carriage in deaths))
     # Any mode of a study may pass the site unseen, for want of a flow or of a product.
-    return Reliance(of_deaths("flows"), MODES if study else modes, as_shares(deaths))
+    counted_modes = MODES if study else modes
+    return Reliance(of_deaths("flows"), counted_modes, as_shares(deaths), mapped_people=_share_of_those_there(answer))
+
+
+def _share_of_those_there(answer: SiteAssessment) -> float | None:
+    """Return the share of the worst kilometre's deaths with the plan that are expected there without it."""
+    kilometre = answer.worst_kilometre
+    if kilometre is None or not kilometre.after.expected_fatalities_per_year:
+        return None
+    return min(kilometre.before.expected_fatalities_per_year / kilometre.after.expected_fatalities_per_year, 1)
 
 
 def _measured_inputs(answer: SiteAssessment) -> list[Part]:
     """Return a table of the inputs that were varied, those that move the expected fatalities most first."""
+    flips = {varied.input: f"flips at {varied.change:+.0%}" for varied in answer.sensitivity.ranking if varied.flips}
     strongest = {}
     for varied in answer.sensitivity.ranking:
         if varied.expected_fatalities_change and varied.input not in strongest:
@@ -78,7 +88,7 @@ def _measured_inputs(answer: SiteAssessment) -> list[Part]:
             name,
             f"{varied.change:+.0%}",
             f"{varied.expected_fatalities_change:+.0%}",
-            "flips" if varied.flips else "holds",
+            flips.get(name, "holds"),
         ]
         for name, varied in list(strongest.items())[:_MOST_INPUTS]
     ]
