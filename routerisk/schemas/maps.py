@@ -8,11 +8,11 @@ from routerisk.schemas.base import Answer, Request, Result
 from routerisk.schemas.criteria import JudgedBy
 from routerisk.schemas.requests import MAX_CARGO_CHARS, Mode
 from routerisk.schemas.site import AcceptanceLines
-from routerisk.schemas.study import TRANS_STAND_INS, Areas
+from routerisk.schemas.study import TRANS_STAND_INS, Areas, Lines
 
 TileLayer = Literal[
     "water", "buildings", "lines", "names", "qra", "trans", "environment", "contours",
-    "people-day", "people-night", "places", "nature", "bans", "zones",
+    "people-day", "people-night", "places", "nature", "bans", "zones", "towns", "labels",
 ]  # fmt: skip
 MAX_ZOOM = 18
 
@@ -47,21 +47,29 @@ class TileRequest(TileAddress, TileFilter):
 
 
 class SearchRequest(Request):
-    """This request looks for streets, other lines and vulnerable places by name."""
+    """This request looks for streets, other lines, addresses, towns, named sites and coordinates."""
 
     text: str = Field(
-        min_length=1, max_length=200, description="Give a part of a name, in any case, with or without accents."
+        min_length=1,
+        max_length=200,
+        description="Give a part of a name, with a house number or a town if you like, or give coordinates.",
     )
 
 
 class Found(Result):
-    """This is a line or a vulnerable place whose name matches a search."""
+    """This is something on the map that matches a search."""
 
     name: str
-    kind: str = Field(description="This is a line's mode, or the kind of a vulnerable place.")
+    kind: str = Field(
+        description="This is a line's mode, a vulnerable place's kind, or town, address, postcode, business, coordinates."
+    )
+    town: str | None = Field(None, description="It lies in or near this town. For a town, this is the nearest other.")
+    text: str = Field("", description="Give this as a place in a request, and it stands for this match alone.")
+    is_exact: bool = Field(False, description="This is true if the search's whole text names it.")
     lat: float
     lon: float
     bounds: list[float] = Field(description="The bounds are west, south, east and north, in degrees.")
+    geometry: Lines | None = Field(None, description="A line's course is simplified, and is for drawing only.")
 
 
 class Matches(Answer):
@@ -100,6 +108,13 @@ class ScenarioFootprint(Answer):
     zones: list[LethalZone] = Field(description="The widest zone comes first.")
 
 
+class ZoneChoice(Result):
+    """This is one of the planning zones that a map's key explains."""
+
+    name: str
+    distance_m: float
+
+
 class Choices(Result):
     """These are the choices that a form may offer, and the acceptance lines to draw on a plot."""
 
@@ -114,3 +129,4 @@ class Choices(Result):
     )
     acceptance: dict[str, AcceptanceLines]
     judged_by: JudgedBy | None = Field(None, description="These criteria count. It is null for a link table.")
+    planning_zones: list[ZoneChoice] = Field(default_factory=list, description="The narrowest comes first.")

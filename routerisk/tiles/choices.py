@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 
+from routerisk.analysis.planning.zones import NetworkZones
 from routerisk.methods.trans.categories import stand_ins
 from routerisk.parameters import acceptance
 from routerisk.parameters.notes import NOTES
-from routerisk.schemas.maps import Choices
+from routerisk.schemas.maps import Choices, ZoneChoice
 from routerisk.schemas.site import AcceptanceLines, IndividualLines, Line, SocietalLines
 from routerisk.storage.data import StudyData
 
@@ -23,7 +24,14 @@ def choices(study: StudyData) -> Choices:
         scenarios={mode: network.risk.scenarios for mode, network in study.networks.items()},
         acceptance={name: _acceptance_lines(criteria) for name, criteria in parameters.acceptance.items()},
         judged_by=study.criteria.judged_by.model_copy(deep=True) if study.has_geometry else None,
+        planning_zones=_planning_zones(study),
     )
+
+
+def _planning_zones(study: StudyData) -> list[ZoneChoice]:
+    if not study.has_geometry:
+        return []
+    return [ZoneChoice(name=zone.title, distance_m=zone.distance_m) for zone in NetworkZones(study).zones]
 
 
 def _acceptance_lines(criteria: acceptance.CriteriaSet) -> AcceptanceLines:

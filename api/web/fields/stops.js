@@ -4,8 +4,8 @@ import { Field } from "../core/field.js";
 import { change, get, getList, listed } from "../core/state.js";
 import { button, element } from "../dom.js";
 import { pointOf, textOf } from "../points.js";
-import { displayIn, labelled } from "./inputs.js";
 import { placed, shownIf, shownWith } from "./layout.js";
+import { knownPoint, placeBox } from "./place.js";
 
 /** @import { Pin } from "../map/overlay.js" */
 /** @import { Point } from "../points.js" */
@@ -30,18 +30,17 @@ export function stopFields(takesStops) {
    * @param {() => number} position
    */
   function placeField(label, key, position) {
-    const control = element("input", { placeholder: "Click the map, or type a street or lat,lon" });
+    // A semicolon parts the stops in the state, so a typed one becomes a space, which means the same to the service.
+    const keepOne = (/** @type {string} */ text) => keep(all().with(position(), text.replace(/\s*;\s*/g, " ")));
+    const { control, face, display } = placeBox(label, keepOne, { placeholder: "Click the map, or type a place" });
     const letter = element("span.pin.end", { ariaHidden: "true" });
-    const display = displayIn(control);
     const remove = () => keep(all().toSpliced(position(), 1));
     const removal = key === "via" && button(["×", { ariaLabel: `Remove ${label.toLowerCase()}` }], remove);
-    // A semicolon parts the stops in the state, so a typed one becomes a space, which means the same to the service.
-    control.onchange = () => keep(all().with(position(), control.value.replace(/\s*;\s*/g, " ").trim()));
     return new Field({
       label,
       key,
       control,
-      face: element("div.stop", letter, labelled(label, control), removal),
+      face: element("div.stop", letter, face, removal),
       parse: () => all()[position()],
       display() {
         letter.textContent = letterAt(position());
@@ -107,7 +106,7 @@ export function stopFields(takesStops) {
       const given = acting().filter((position) => all()[position]);
       return given.flatMap((position, index) => {
         const { lat, lon } = found[index] ?? {};
-        const point = pointOf(all()[position]) ?? pointOf(`${lat},${lon}`);
+        const point = pointOf(all()[position]) ?? pointOf(`${lat},${lon}`) ?? knownPoint(all()[position]);
         if (!point) return [];
         const ondrag = (/** @type {Point} */ moved) => keep(all().with(position, textOf(moved)));
         return { point, text: letterAt(position), kind: ".end", ondrag };

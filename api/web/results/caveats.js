@@ -1,7 +1,10 @@
-// These parts are common to every result: its notices, its assumptions and its verdicts.
+// These parts are common to every result: its notices and its assumptions.
 
 import { element, folded, list } from "../dom.js";
-import { titled } from "../format.js";
+import { counted } from "../wording.js";
+import { explained } from "./terms.js";
+
+export { verdict } from "./verdicts.js";
 
 const LEVEL_LABELS = { serious: "Serious", caution: "Caution", info: "Note" };
 
@@ -9,12 +12,13 @@ const LEVEL_LABELS = { serious: "Serious", caution: "Caution", info: "Note" };
  * Return a notice, whose level is given in words as well as in colour.
  * @param {Schemas["Notice"]} notice
  */
-function noticeShown({ level, text }) {
-  return element(`p.warning.${level}`, element("strong", `${LEVEL_LABELS[level]}: `), text);
+export function noticeShown({ level, text }) {
+  return element(`p.warning.${level}`, element("strong", `${LEVEL_LABELS[level]}: `), explained(text));
 }
 
 /**
- * Return an answer's notices, which are always in view, and its assumptions, of which all but the first are folded.
+ * Return an answer's notices, which are in view, and its assumptions, of which all but the first are folded.
+ * Wherever they are put in a question's result, the serious ones go to its top.
  * @param {{ notices: Schemas["Notice"][], assumptions?: string[] }} answer
  */
 export function caveats({ notices, assumptions = [] }) {
@@ -24,19 +28,8 @@ export function caveats({ notices, assumptions = [] }) {
     first &&
       element(
         "div.assumed",
-        element("p", element("strong", "Assumed: "), first),
-        rest.length > 0 && folded(`${rest.length} more assumptions`, list(rest)),
+        element("p", element("strong", "Assumed: "), explained(first)),
+        rest.length > 0 && folded(counted(rest.length, "more assumption"), list(rest.map(explained))),
       ),
   ];
-}
-
-/** @param {string | null} name */
-export function verdict(name) {
-  if (!name) return "–";
-  return element(`span.badge.${name}`, name === "alarp" ? "ALARP" : name);
-}
-
-/** @param {Record<string, string>} byCriteria */
-export function verdicts(byCriteria) {
-  return Object.entries(byCriteria).map(([name, own]) => element("span.judged", `${titled(name)} `, verdict(own)));
 }

@@ -3,7 +3,6 @@
 import { element } from "../dom.js";
 import { figure, groupShares, whole } from "../format.js";
 import { caveats } from "./caveats.js";
-import { terms } from "./terms.js";
 
 const MOST_TOTALS_SHOWN = 5;
 
@@ -34,7 +33,6 @@ export function overview(study) {
   return [
     element("p.hint", "Click a road or any other line for its profile, and the individual risk at that point."),
     sentences.filter(Boolean).map((sentence) => element("p", sentence)),
-    terms(),
     caveats(study),
   ];
 }

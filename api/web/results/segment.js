@@ -5,7 +5,8 @@ import { figure, groupShares, NOBODY, percent, titled, whole } from "../format.j
 import { INK } from "../map/colours.js";
 import { fnPlot } from "../plots/risk.js";
 import { transDiagram } from "../plots/trans.js";
-import { caveats, verdicts } from "./caveats.js";
+import { caveats } from "./caveats.js";
+import { verdicts } from "./verdicts.js";
 
 /** @type {Record<string, string>} */
 const ORIGINS = { map: "the map", default: "assumed", user: "your data" };
@@ -53,11 +54,11 @@ export function segmentProfile(choices, { segment, ...answer }, footprints) {
     shares && ["Who bears them", shares],
     segment.societal_risk && [
       shares ? "Societal risk, beside the road" : "Societal risk",
-      verdicts(segment.societal_risk.verdicts),
+      verdicts(segment.societal_risk.verdicts, answer.judged_by, "societal"),
     ],
     [
       "Individual risk at the point",
-      [element("div", `${figure(answer.individual_risk_per_year)} a year`), verdicts(answer.verdicts)],
+      [element("div", `${figure(answer.individual_risk_per_year)} a year`), verdicts(answer.verdicts, answer.judged_by, "individual")],
     ],
     segment.expected_harm_m2_per_km_year !== null && [
       "Harm to nature",

@@ -11,7 +11,6 @@ import { shape } from "../map/overlay.js";
 import { pointOf, textOf } from "../points.js";
 import { overview } from "../results/overview.js";
 import { segmentProfile } from "../results/segment.js";
-import { terms } from "../results/terms.js";
 import { FOOTPRINT_KEYS, footprints } from "./footprints.js";
 
 /** @import { Context, Task } from "../core/page.js" */
@@ -48,7 +47,7 @@ export function explore(context) {
     },
     idle: () => overview(study),
     show: (answer) => ({
-      content: [segmentProfile(choices, answer, footprint.content), terms()],
+      content: [segmentProfile(choices, answer, footprint.content)],
       drawing: { shapes: [shape(answer.segment.geometry, INK, { width: 5 })] },
     }),
   });

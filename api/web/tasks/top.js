@@ -8,8 +8,7 @@ import { choice } from "../fields/inputs.js";
 import { fields } from "../fields/layout.js";
 import { modes, namedCargoes, scores } from "../fields/options.js";
 import { figure } from "../format.js";
-import { caveats, verdicts } from "../results/caveats.js";
-import { terms } from "../results/terms.js";
+import { caveats } from "../results/caveats.js";
 
 /** @import { Call } from "../api.js" */
 /** @import { Context, Task } from "../core/page.js" */
@@ -54,7 +53,6 @@ export function topTen({ study, choices, map }) {
         element("strong", spot.name),
         element("span", `${VALUES[answer.by](spot)}, by ${spot.mode}`),
         element("span.quiet", spot.cause),
-        element("span", element("span.judged", "Societal risk:"), verdicts(spot.verdicts)),
       ];
       const item = button(content, () => go(spot));
       return element("li", item);
@@ -67,7 +65,7 @@ export function topTen({ study, choices, map }) {
       onclick: () => go(spot),
     }));
     return {
-      content: [caveats(answer), downloads(call, { "Network report": "html" }), element("ol.ranking", items), terms()],
+      content: [caveats(answer), downloads(call, { "Network report": "html" }), element("ol.ranking", items)],
       drawing: { pins: pins.reverse() },
     };
   }
