@@ -62,7 +62,7 @@ def create_blueprint(engine: Engine) -> APIBlueprint:
 
     @api.get("/search", responses={200: Matches})
     def search(query: SearchRequest) -> Response:
-        """Find streets, other lines and vulnerable places by name."""
+        """Find streets, other lines, addresses, towns, named sites and coordinates."""
         return json_response(engine.search(query))
 
     @api.get("/segments/<id>/footprint", responses={200: ScenarioFootprint})

@@ -287,7 +287,7 @@ class Engine:
     # Maps
 
     def search(self, request: SearchRequest) -> Matches:
-        """Find streets, other lines and vulnerable places by a part of their names."""
+        """Find streets, other lines, addresses, towns and named sites by a part of their names, or coordinates."""
         return self._name_index.search(request.text)
 
     def tile(self, request: TileRequest) -> bytes:
@@ -307,7 +307,7 @@ class Engine:
     def _name_index(self) -> "NameIndex":
         from routerisk.tiles.search import NameIndex
 
-        return NameIndex(self.data)
+        return NameIndex(self.data, self._views.places.index)
 
     @cached_property
     def _tile_renderer(self) -> "TileRenderer":

@@ -686,13 +686,13 @@ class Study:
         return _for_caller(self._engine.footprint(segment_id, FootprintRequest.checked(fields)))
 
     def search(self, text: str) -> Matches:
-        """Find streets, other lines and vulnerable places by name.
+        """Find streets, other lines, addresses, towns, named sites and coordinates.
 
         Args:
-            text: A part of a name, in any case, with or without accents.
+            text: A part of a name, in any case, with or without accents, a house number or a town. Or coordinates.
 
         Returns:
-            The best matches, each with its position and bounds.
+            The best matches, each with its town, position and bounds, and the `text` that a route takes for it.
 
         Raises:
             InputError: The text is empty or over 200 characters long, or the study has no geometry.

@@ -13,6 +13,7 @@ from routerisk.builder.population import PopulationSource
 from routerisk.compute.arrays import Array
 from routerisk.environment.receptors import Receptors
 from routerisk.exposure.features import Places
+from routerisk.io.geometry_output import bounding_box
 from routerisk.io.osm import CREDIT
 from routerisk.methods.registry import METHODS
 from routerisk.network.graph.links import NOUNS
@@ -96,7 +97,7 @@ def summarise_inputs(inputs: BuildInputs, networks: Mapping[Mode, NetworkData]) 
             mean_speed_m_s=inputs.weather.mean_speed_m_s, prevailing_from_deg=inputs.weather.prevailing_from_deg
         ),
         flows_assumed=any(flows.are_assumed for flows in inputs.flows.values()),
-        bounds=[*lonlat.min(axis=0), *lonlat.max(axis=0)],
+        bounds=bounding_box(lonlat),
         inputs=inputs.files,
         credit=_credit(inputs),
         notices=_notices(inputs, list(networks.values())),

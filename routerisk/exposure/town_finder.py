@@ -63,6 +63,14 @@ class TownFinder:
                 nearest_m[point[is_nearer]] = distance_m[is_nearer]
         return list(names)
 
+    def towns_of_addresses(self) -> tuple[list[str], Array]:
+        """Return the towns that addresses name, and the middle of each one's addresses as [town, xy]."""
+        addresses = self._addresses()
+        xy = shapely.get_coordinates(addresses.tree.geometries)
+        names = sorted(set(addresses.names))
+        middles = [np.median(xy[addresses.names == name], axis=0) for name in names]
+        return names, np.reshape(middles, (-1, 2))
+
     @cached_property
     def _sources_by_trust(self) -> list[list[_NamedPoints]]:
         """These groups are asked in turn. Within a group, the nearest point gives the name."""

@@ -61,7 +61,8 @@ class Found(Result):
 
     name: str
     kind: str = Field(
-        description="This is a line's mode, a vulnerable place's kind, or town, address, postcode, business, coordinates."
+        description="This is a line's mode, a vulnerable place's kind, or one of town, address, postcode, business, "
+        "coordinates and street. That last is a street which only addresses name."
     )
     town: str | None = Field(None, description="It lies in or near this town. For a town, this is the nearest other.")
     text: str = Field("", description="Give this as a place in a request, and it stands for this match alone.")

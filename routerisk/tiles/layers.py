@@ -20,6 +20,7 @@ from routerisk.schemas.maps import TileLayer, TileRequest
 from routerisk.schemas.requests import Mode, Ranking
 from routerisk.storage.data import NetworkData, StudyData
 from routerisk.tiles.bans import ban_features
+from routerisk.tiles.labels import street_labels, study_towns, town_labels
 from routerisk.tiles.tile import Features, Tile
 from routerisk.tiles.values import density_features, segment_values
 
@@ -90,6 +91,10 @@ class TileRenderer:
                 parts = [self._line_features(tile, network) for network in networks]
             case "names":
                 parts = [self._name_features(tile, network) for network in networks]
+            case "labels":
+                parts = [street_labels(tile, self._name_features(tile, network)) for network in networks]
+            case "towns":
+                parts = [town_labels(tile, self._towns)]
             case "bans":
                 parts = []
                 for network in networks:
@@ -122,6 +127,10 @@ class TileRenderer:
         if layer == "trans" and cargo:
             properties["category"] = np.full(len(chosen), category_of(cargo, network.parameters))
         return Features(shapes, properties)
+
+    @cached_property
+    def _towns(self) -> Features:
+        return study_towns(self._study)
 
     @cached_property
     def _zones(self) -> NetworkZones:

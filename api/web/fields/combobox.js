@@ -61,7 +61,11 @@ export function combobox({ label, placeholder, lookUp, describe, onpick, oncommi
     });
     fill(options, items);
     fill(note, remark);
-    fill(spoken, found.length > 0 && `${counted(found.length, "match", "matches")}. `, typeof remark === "string" && remark);
+    fill(
+      spoken,
+      found.length > 0 && `${counted(found.length, "match", "matches")}. `,
+      typeof remark === "string" && remark,
+    );
     options.hidden = !found.length;
     popup.hidden = !found.length && !remark;
     control.ariaExpanded = String(found.length > 0);

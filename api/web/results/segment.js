@@ -58,7 +58,10 @@ export function segmentProfile(choices, { segment, ...answer }, footprints) {
     ],
     [
       "Individual risk at the point",
-      [element("div", `${figure(answer.individual_risk_per_year)} a year`), verdicts(answer.verdicts, answer.judged_by, "individual")],
+      [
+        element("div", `${figure(answer.individual_risk_per_year)} a year`),
+        verdicts(answer.verdicts, answer.judged_by, "individual"),
+      ],
     ],
     segment.expected_harm_m2_per_km_year !== null && [
       "Harm to nature",

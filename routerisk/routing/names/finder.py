@@ -120,7 +120,7 @@ class PlaceFinder:
 
     def is_on_map(self, text: str) -> bool:
         """Return whether the map has anything of a name."""
-        return self._study.has_geometry and read_place(self._index, text) is not None
+        return self._study.has_geometry and read_place(self.index, text) is not None
 
     def _is_node(self, place: Place, mode: Mode) -> bool:
         """Return whether a place can only be meant as a node, or is one of the network's."""
@@ -133,20 +133,21 @@ class PlaceFinder:
         return mode in self._study.networks and self._planner(mode).snapper.find_node(place.node) is not None
 
     @cached_property
-    def _index(self) -> PlaceIndex:
+    def index(self) -> PlaceIndex:
+        """The names on the map."""
         mode = "road" if "road" in self._study.networks else next(iter(self._study.networks))
         return PlaceIndex(self._study, Streets(self._planner(mode).snapper))
 
     def _find(self, text: str, role: str) -> Candidate:
-        reading = read_place(self._index, text)
+        reading = read_place(self.index, text)
         subject = f'{role}: "{text:.100}"'
         if reading and len(reading.matches) == 1:
             return reading.matches[0]
         if reading and (self._study.gazetteer or not reading.number):
-            raise InputError(f"{subject} {why_no_match(self._index, reading, self._study.map.projection)}")
+            raise InputError(f"{subject} {why_no_match(self.index, reading, self._study.map.projection)}")
         hint = did_you_mean(text, self._own)
         if plain_words(text) and not reading:
-            hint = suggestion(self._index, text, self._own)
+            hint = suggestion(self.index, text, self._own)
         if self._study.gazetteer:
             raise with_cure(InputError(f"{subject} is not on the map.{hint}"), LIST_THE_PLACE)
         problem = (
@@ -157,7 +158,7 @@ class PlaceFinder:
 
     def _stopping_point(self, candidate: Candidate, mode: Mode | None, subject: str) -> tuple[Array, list[Notice]]:
         """Return the point that stands for a candidate, and a notice unless that is an address on its own street."""
-        streets = self._index.streets
+        streets = self.index.streets
         xy = candidate.xy
         what = f"the {candidate.kind} {candidate.name}"
         if candidate.kind != "town" and candidate.town:

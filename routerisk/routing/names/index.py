@@ -84,6 +84,10 @@ class PlaceIndex:
         """Return whether a key is that of a street, on the network or in an address."""
         return key in self.streets.names or key in self._addressed or len(self._other_names(key)) > 0
 
+    def is_town(self, key: str) -> bool:
+        """Return whether a key is that of a mapped town."""
+        return key in self._towns_by_key
+
     def towns(self, key: str) -> list[Candidate]:
         """Return the towns with a name. Each one's `town` is the nearest other, which tells it from its namesakes."""
         candidates = []
@@ -111,6 +115,20 @@ class PlaceIndex:
                 street = self._texts[self._entries[row, STREET]]
                 candidates.append(self._site("address", f"{street} {number}".strip(), row))
         return _distinct(candidates)
+
+    def middle_addresses(self, key: str) -> list[Candidate]:
+        """Return the most central address of a street or a postcode, for each town that has any."""
+        rows = np.union1d(
+            self._rows(STREET, self._addressed.get(key, [])), self._rows(POSTCODE, self.postcodes.get(key, []))
+        )
+        rows = rows[self._entries[rows, NUMBER] != OF_STREET]
+        by_town = {}
+        for town in np.unique(self._entries[rows, TOWN]):
+            own = rows[self._entries[rows, TOWN] == town]
+            middle = own[np.hypot(*(self._xy[own] - self._xy[own].mean(axis=0)).T).argmin()]
+            address = self._site("address", self.spellings[key], middle)
+            by_town[address.town] = address
+        return list(by_town.values())
 
     def house_numbers(self, key: str, areas: Iterable[str]) -> list[str]:
         """Return the house numbers that are mapped in a street or a postcode, within some towns or postcodes."""

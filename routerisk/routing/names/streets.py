@@ -21,6 +21,8 @@ _LIMITING_KEYS = (
     *("access", "vehicle", "motor_vehicle", "motorcar", "hgv", "goods", "hazmat"),
     *("maxweight", "maxheight", "maxwidth", "maxlength", "maxaxleload"),
 )
+_CLASSES_BY_RANK = ("tertiary", "secondary", "primary", "trunk", "motorway")
+_LEAST_MAIN_SHARE = 0.1  # A stub at a junction does not make a street a main road.
 _NO_LIMIT = ("yes", "designated", "default", "none")
 
 
@@ -73,13 +75,43 @@ class Streets:
         return self.links.position(links, self.links.length_m[links] / 2)[0]
 
     def centre(self, links: Array) -> Array:
-        """Return the middle of a street's most central link. A link that a lorry can stop on comes first."""
-        centre_xy = np.average(self.middles(links), axis=0, weights=self.links.length_m[links] + 1)
+        """Return the middle of a street's most central link. Main roads that a lorry can stop on come first."""
+        whole = links
         for is_better in (~self._snapper.no_stopping, self._is_unlimited, self._is_public):
             if is_better[links].any():
                 links = links[is_better[links]]
+        return self.most_central(self.main_part(links), whole)
+
+    def most_central(self, links: Array, whole: Array | None = None) -> Array:
+        """Return the middle of that one of some links which is nearest to the centre of a `whole`, or to their own."""
+        if whole is None:
+            whole = links
+        centre_xy = np.average(self.middles(whole), axis=0, weights=self.links.length_m[whole] + 1)
         middles = self.middles(links)
         return np.asarray(middles[np.hypot(*(middles - centre_xy).T).argmin()])
+
+    def main_part(self, links: Array) -> Array:
+        """Return those of a street's links that are of its highest class, and not its service roads or side arms."""
+        ranks = self.rank_of_link[links]
+        length_m = self.links.length_m[links]
+        for rank in np.unique(ranks)[::-1]:
+            if length_m[ranks >= rank].sum() >= _LEAST_MAIN_SHARE * length_m.sum():
+                return np.asarray(links[ranks >= rank])
+        return links
+
+    @cached_property
+    def rank_of_link(self) -> Array:
+        """Each link's rank, from 0 for a lesser street to 5 for a motorway."""
+        ranks = np.zeros(len(self._label_of_link), np.int8)
+        for rank, kind in enumerate(_CLASSES_BY_RANK, 1):
+            ranks[self.links.is_kind(kind)] = rank
+        return ranks
+
+    def ranks(self) -> dict[str, int]:
+        """Return, by key, the highest rank of the links with that name or number."""
+        by_label = np.zeros(len(self.links.labels), np.int8)
+        np.maximum.at(by_label, self._label_of_link, self.rank_of_link)
+        return {key: int(by_label[labels].max()) for key, labels in self._labels.items()}
 
     def on_street(self, xy: Array, name: str) -> Array | None:
         """Return the nearest point of a named street that a lorry can stop on, or None if other roads are much nearer.
