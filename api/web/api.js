@@ -6,10 +6,13 @@
  * @property {Record<string, string | number | boolean | null | undefined>} [query] Empty values are left out.
  * @property {object} [body] A file is sent as it is, and anything else as JSON.
  * @property {boolean} [isLong] The service tells its progress while it works on this call.
+ * @property {"POST" | "PATCH" | "DELETE"} [write] This is the method of a call that changes what is kept.
+ * @property {string} [root] This leads from the page to another service, such as the application's own.
  */
 /** @typedef {{ signal: AbortSignal, progress: (stage: string, done: number) => void }} Control */
 
 export const MOST_UPLOAD_MB = 8;
+export const WRITE_HEADER = "X-Routerisk-Write";
 const LINES = "application/x-ndjson";
 const PASSING_STATUSES = [401, 408, 429];
 
@@ -18,24 +21,26 @@ export class Refusal extends Error {
   /**
    * @param {string} message
    * @param {Schemas["FieldFault"][]} faults Each says what is wrong at one place in the request.
+   * @param {string} code This is the service's code for the kind of refusal.
    */
-  constructor(message, faults = []) {
+  constructor(message, faults = [], code = "") {
     super(message);
+    this.code = code;
     this.faults = faults;
   }
 }
 
 /** @param {Schemas["Problem"]} problem */
-function errorOf({ status, detail, faults = [] }) {
+export function errorOf({ status, code, detail, faults = [] }) {
   if (status >= 500 || PASSING_STATUSES.includes(status)) return new Error(detail);
-  return new Refusal(faults.map((fault) => fault.text).join(" ") || detail, faults);
+  return new Refusal(faults.map((fault) => fault.text).join(" ") || detail, faults, code);
 }
 
 /**
  * @param {unknown} [error]
  * @returns {never}
  */
-function throwLostConnection(error) {
+export function throwLostConnection(error) {
   if (error instanceof DOMException && error.name === "AbortError") throw error;
   throw new Error("The service does not answer. Check that routerisk still runs, and try again.");
 }
@@ -44,10 +49,10 @@ function throwLostConnection(error) {
  * Return the address of a call.
  * @param {Call} call
  */
-export function address({ path, query = {} }) {
+export function address({ root = "", path, query = {} }) {
   const given = Object.entries(query).filter(([, value]) => (value ?? "") !== "");
-  if (!given.length) return `api/v1/${path}`;
-  return `api/v1/${path}?${new URLSearchParams(given.map(([key, value]) => [key, String(value)]))}`;
+  if (!given.length) return `${root}api/v1/${path}`;
+  return `${root}api/v1/${path}?${new URLSearchParams(given.map(([key, value]) => [key, String(value)]))}`;
 }
 
 /**
@@ -58,6 +63,10 @@ async function send(call, signal, accept = "*/*") {
   const headers = new Headers({ Accept: accept });
   /** @type {RequestInit} */
   const request = { headers, signal, method: call.body ? "POST" : "GET" };
+  if (call.write) {
+    request.method = call.write;
+    headers.set(WRITE_HEADER, "1");
+  }
   if (call.body instanceof Blob) {
     headers.set("Content-Type", "application/octet-stream");
     request.body = call.body;

@@ -77,6 +77,12 @@ export class Question {
     return this.#answers.get(this.#identity);
   }
 
+  /** This is the present call, once its answer has come. */
+  get answeredCall() {
+    if (this.answer === undefined || !this.isAsked) return undefined;
+    return /** @type {Call} */ (this.#request);
+  }
+
   /** This is true if there is a call, and nothing holds it back. */
   get isAsked() {
     return Boolean(this.#identity) && !this.#parts.holdBack?.();

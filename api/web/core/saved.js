@@ -7,6 +7,8 @@ import { restore, snapshot } from "./state.js";
 
 /** @type {Map<string, unknown>} */
 const files = new Map();
+/** @type {Set<string>} */
+const segmentKeys = new Set();
 
 /**
  * Return the FNV-1a hash of a text. The browser's own hashes are missing on a page that is served without TLS.
@@ -33,6 +35,30 @@ export function keepFile(content) {
 /** @param {string} fingerprint */
 export function keptFile(fingerprint) {
   return files.get(fingerprint);
+}
+
+/**
+ * Say that a key of the state holds ids of segments, parted by semicolons. A rebuild gives the segments other ids.
+ * @param {string} key
+ */
+export function declareSegmentIds(key) {
+  segmentKeys.add(key);
+}
+
+/**
+ * Return a view as it holds in a later build. A key with a segment whose new id is not known is left out.
+ * @param {SavedView} saved
+ * @param {Record<string, number>} newIds
+ * @returns {SavedView}
+ */
+export function afterRebuild(saved, newIds) {
+  const state = new URLSearchParams(saved.address);
+  for (const key of segmentKeys) {
+    const ids = state.get(key)?.split(";");
+    if (ids?.every((id) => Object.hasOwn(newIds, id))) state.set(key, ids.map((id) => newIds[id]).join(";"));
+    else state.delete(key);
+  }
+  return { ...saved, address: String(state) };
 }
 
 /** @returns {SavedView} */

@@ -3,6 +3,7 @@
 import { ask, Refusal } from "../api.js";
 import { Outlet } from "../core/outlet.js";
 import { Question } from "../core/question.js";
+import { declareSegmentIds } from "../core/saved.js";
 import { change, declare, drop, getList, listed } from "../core/state.js";
 import { button, element } from "../dom.js";
 import { shownIf } from "../fields/layout.js";
@@ -18,6 +19,7 @@ import { shape } from "../map/overlay.js";
 const WITHIN_PIXELS = 25;
 
 declare("closed");
+declareSegmentIds("closed");
 
 function closedIds() {
   if (!getList("closed").every((id) => /^\d+$/.test(id))) drop("closed");
