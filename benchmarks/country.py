@@ -1,6 +1,5 @@
 """Measures what a region of joined copies of a town takes to build, and then to answer each kind of question."""
 
-import math
 import random
 import resource
 import statistics
@@ -17,10 +16,10 @@ import typer
 import routerisk
 from benchmarks.build import build_cost, cost_of
 from benchmarks.common import MapFile, seconds_for
+from benchmarks.first_screen import compare_first_screens
 from benchmarks.tiling import tiled
 
 _JOINS = 8
-_ZOOM = 14
 _CLOSE_A_ROAD = """
 import sys, time, routerisk
 study = routerisk.open_study(sys.argv[1])
@@ -45,25 +44,9 @@ def _routes(study: routerisk.Study, objective: str = "risk") -> _Questions:
         yield partial(study.route, start, end, "flammable-gas", objective=objective)
 
 
-def _hotspots(study: routerisk.Study) -> _Questions:
-    return iter([study.hotspots] * 2)
-
-
-def _street_views(study: routerisk.Study) -> _Questions:
-    def view(lon: float, lat: float) -> list[bytes]:
-        turns = (lon, -math.degrees(math.asinh(math.tan(math.radians(lat)))))
-        x, y = (int(2**_ZOOM * (0.5 + turn / 360)) for turn in turns)
-        return [study.tile(layer, _ZOOM, x, y) for layer in ("lines", "names", "qra", "contours", "water", "buildings")]
-
-    count = study.summary.segments
-    return (partial(view, *study.segment(index).geometry.coordinates[0]) for index in range(0, count, count // 5))
-
-
 _KINDS: dict[str, Callable[[routerisk.Study], _Questions]] = {
     "a route of least risk": _routes,
     "a recommended route": partial(_routes, objective="recommended"),
-    "the ten worst places": _hotspots,
-    "a map tile with six layers": _street_views,
 }
 
 
@@ -101,21 +84,22 @@ def compare_closures(town: Path, region: Path) -> None:
 def main(
     map_file: MapFile,
     across: Annotated[int, typer.Option(help="The copies along each side.")] = 10,
-    keep: Annotated[Path | None, typer.Option(help="A folder that keeps the large map for the next run.")] = None,
+    keep: Annotated[Path | None, typer.Option(help="A folder that keeps the large map and both studies.")] = None,
 ) -> None:
     """Give each kind of question a process of its own. Its peak memory includes the study's pages that it has read."""
     with tempfile.TemporaryDirectory() as scratch:
         region = (keep or Path(scratch)) / f"region-{across}.osm.pbf"
         if not region.exists():
             tiled(map_file, region, across, across, _JOINS)
-        folder = Path(scratch) / "study"
+        folder = (keep or Path(scratch)) / f"region-{across}"
         build_cost(region, folder)
         for kind in _KINDS:
             process = get_context("fork").Process(target=_ask, args=(folder, kind))
             process.start()
             process.join()
-        town = Path(scratch) / "town"
+        town = (keep or Path(scratch)) / "town"
         build_cost(map_file, town)
+        compare_first_screens(town, folder)
         compare_closures(town, folder)
 
 

@@ -197,7 +197,7 @@ class Engine:
         study = self.data
         if request.by == "transport":  # Any other ranking needs a flow, and the build scored each cargo that has one.
             study = self._views.of_name(request.cargo, study.chosen(request.mode)[0].mode).data
-        return self._judged(ranking.hotspots(study, request))
+        return self._judged(ranking.hotspots(study, request, study.overview))
 
     def inspect(self, request: InspectRequest) -> Inspection:
         """Return the individual risk at a point, and the nearest segment's profile."""
@@ -271,11 +271,12 @@ class Engine:
     ) -> WhatIf:
         """Compare the risks before and after some changes, and save the changed copy if `save` names a folder."""
         from routerisk.analysis.decision_requests import answer_whatif
+        from routerisk.tiles.indexing import with_indexes
 
         target = save.resolve() if save else None
         if target and target.is_relative_to(self.folder):
             raise InputError(f"save: {save} is this study, which stays unchanged. Give another folder.")
-        return self._judged(answer_whatif(self._views, request, files, target, progress))
+        return self._judged(answer_whatif(self._views, request, files, target, progress, with_indexes))
 
     def tunnel(self, request: "TunnelRequest", progress: Progress) -> "TunnelCategories":
         """Compare the categories that a road tunnel could have, or list the tunnels."""
@@ -313,7 +314,7 @@ class Engine:
     def _tile_renderer(self) -> "TileRenderer":
         from routerisk.tiles.layers import TileRenderer
 
-        return TileRenderer(self.data, self._router)
+        return TileRenderer(self.data)
 
     def _router(self, mode: Mode) -> Router:
         return self.planner(mode).router

@@ -54,12 +54,12 @@ def build(
         >>> study = routerisk.build("town.osm.pbf", "town", flows="flows.csv", weather="wind.csv")
         >>> print(study.summary.expected_fatalities_per_year)
     """
-    from routerisk.analysis.overview import with_overview
     from routerisk.builder.study import build_study, make_job
+    from routerisk.tiles.indexing import with_indexes
 
     folder = Path(output).resolve()
     job = make_job(source, options, refresh, progress or ignore_progress)
-    build_study(job, folder, scheduler, finish=with_overview)
+    build_study(job, folder, scheduler, finish=with_indexes)
     return Study(folder)
 
 

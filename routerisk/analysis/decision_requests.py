@@ -1,5 +1,6 @@
 """This module answers a request for a recommendation or a what-if, after reading the files that go with it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -78,8 +79,12 @@ def answer_whatif(
     files: DecisionFiles,
     save: Path | None,
     progress: Progress,
+    finish: Callable[[StudyData], StudyData],
 ) -> WhatIf:
-    """Compare a study before and after the request's changes, and save the changed copy if `save` names a folder."""
+    """Compare a study before and after the request's changes, and save the changed copy if `save` names a folder.
+
+    `finish` adds to the copy what only the higher layers can work out.
+    """
     _require_people(views.built.data)
     places = _own_places(request, files)
     demands, notices = _demands(views, request, files, places)
@@ -101,7 +106,7 @@ def answer_whatif(
     result = run_whatif(study, planner, request, source, demands, make_districts, progress)
     if save:
         with locked_staging(save) as staging:
-            save_study(result.changed_study(progress), staging)
+            save_study(finish(result.changed_study(progress)), staging)
     return result.answer.with_notices([*result.answer.notices, *notices])
 
 

@@ -9,6 +9,7 @@ from routerisk.compute.area import square_of
 from routerisk.compute.arrays import run_starts
 from routerisk.storage import overview
 from routerisk.storage.data import StudyData
+from routerisk.storage.map_index import MapIndex
 from routerisk.storage.overview import Overview
 
 _WORST_PLACES = 60
@@ -23,8 +24,9 @@ def is_large(study: StudyData) -> bool:
 
 def with_overview(study: StudyData) -> StudyData:
     """Return a study that is about to be saved, with an overview of its present figures if it is large."""
+    study = replace(study, overview=None, map_index=MapIndex())  # Those of an original do not hold for a copy.
     if not is_large(study):
-        return replace(study, overview=None)
+        return study
     return replace(study, overview=_work_out(study))
 
 
@@ -53,6 +55,7 @@ def _work_out(study: StudyData) -> Overview:
     return Overview(
         totals=Situation.from_flows(study).totals(),
         worst_xy=xy[[spot.segment_id for spot in worst]],
+        worst_segment=np.array([spot.segment_id for spot in worst], int),
         worst_stretch_m=np.array([spot.stretch_m or 0 for spot in worst], float),
         trans_xy=xy[highest],
         trans_score=scores[highest].astype(np.int32),

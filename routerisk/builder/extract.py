@@ -119,6 +119,9 @@ def _people_in(people: ExposureIndex, area: Area) -> ExposureIndex:
     use = people.use
     if people.has_uses:
         use = use[rings]
-    part = replace(people, **outlines._asdict(), at_place=people.at_place[rings], use=use)
+    is_building = people.is_building
+    if people.knows_buildings:
+        is_building = is_building[rings]
+    part = replace(people, **outlines._asdict(), at_place=people.at_place[rings], is_building=is_building, use=use)
     release_pages_of(people)
     return part

@@ -107,15 +107,15 @@ def build(
     json: Json = False,
 ) -> None:
     """Build a study from a map, or from your own roads."""
-    from routerisk.analysis.overview import with_overview
     from routerisk.builder.study import build_study, make_job
     from routerisk.cli import output
     from routerisk.report.text import study as study_text
+    from routerisk.tiles.indexing import with_indexes
 
     folder = folder.resolve()
     with output.progress_bar() as progress:
         job = make_job(source, inputs.settings(), inputs.refresh, progress)
-        build_study(job, folder, scheduler, finish=with_overview)
+        build_study(job, folder, scheduler, finish=with_indexes)
     output.show(open_engine(folder).summary, study_text.summary, json, assumptions)
 
 

@@ -26,6 +26,7 @@ class ExposureIndex:
         centre: Each ring's centre of mass, as [ring, xy].
         density: The people per m², as [ring, presence].
         at_place: By ring, whether its people are at a vulnerable or crowd place.
+        is_building: By ring, whether it is a mapped building.
         use: By ring, what its people are doing there, as an index into `USES`.
         event_places: The places that hold a crowd for some hours a year. The rings do not count those crowds.
         shapes_wkb: The bytes of a WKB collection: the area within which people are known, and then each place's shape.
@@ -38,6 +39,7 @@ class ExposureIndex:
     centre: Array
     density: Array
     at_place: Array
+    is_building: Array
     use: Array
     shapes_wkb: Array
     event_places: list[EventPlace]
@@ -51,16 +53,18 @@ class ExposureIndex:
         event_places: Sequence[EventPlace] = (),
     ) -> "ExposureIndex":
         """Return the index of some people and places."""
-        # `use` and `at_place` go along as further counts, so that each ring gets those of its shape.
+        # `is_building`, `use` and `at_place` go along as further counts, so that each ring gets those of its shape.
         use_times_area = people.use * people.shapes.area
-        rings = Outlines.of(people.shapes, np.column_stack([people.counts, use_times_area, people.at_place]))
+        counts = np.column_stack([people.counts, people.basis == "buildings", use_times_area, people.at_place])
+        rings = Outlines.of(people.shapes, counts)
         index = cls(
             xy=rings.xy,
             first=rings.first,
             bounds=rings.bounds,
             area=rings.area,
             centre=rings.centre,
-            density=np.ascontiguousarray(rings.density[:, :-2]),
+            density=np.ascontiguousarray(rings.density[:, :-3]),
+            is_building=rings.density[:, -3] > 0,
             at_place=rings.density[:, -1] > 0,
             use=rings.density[:, -2].round().astype(np.int8),
             shapes_wkb=_to_wkb([known_area, *place_shapes]),
@@ -73,6 +77,9 @@ class ExposureIndex:
         use = self.use
         if self.has_uses:
             use = np.concatenate([use, other.use])
+        is_building = self.is_building
+        if self.knows_buildings:
+            is_building = np.concatenate([is_building, other.is_building])
         return replace(
             self,
             xy=np.concatenate([self.xy, other.xy]),
@@ -82,6 +89,7 @@ class ExposureIndex:
             centre=np.concatenate([self.centre, other.centre]),
             density=np.concatenate([self.density, other.density]),
             at_place=np.concatenate([self.at_place, other.at_place]),
+            is_building=is_building,
             use=use,
             shapes_wkb=_to_wkb([*self._shapes, *other.place_shapes]),
         )
@@ -90,6 +98,11 @@ class ExposureIndex:
     def has_uses(self) -> bool:
         """Whether the uses are known, which they are not in a study from an earlier version."""
         return isinstance(self.use, np.ndarray)
+
+    @property
+    def knows_buildings(self) -> bool:
+        """Whether the buildings are told from other rings, which they are not in a study from an earlier version."""
+        return isinstance(self.is_building, np.ndarray)
 
     @property
     def events(self) -> list[EventPlace]:

@@ -98,7 +98,7 @@ class OutlineIndex:
 
     def __init__(self, outlines: Outlines) -> None:
         self.outlines = outlines
-        self.boxes = BoxIndex(outlines.bounds)
+        self.boxes = BoxIndex.of(outlines.bounds)
 
     def within(self, box: Array) -> Outlines:
         """Return the rings that may touch a box, which are all that a grid in it needs."""

@@ -70,7 +70,7 @@ class Homes:
             lambda land: shapely.bounds(shapely.point_on_surface(land))
         )
         self.xy[is_land] = inner_points[:, :2]
-        self._boxes = BoxIndex(np.tile(self.xy[self.all], 2))
+        self._boxes = BoxIndex.of(np.tile(self.xy[self.all], 2))
 
     def in_box(self, box: Array) -> Array:
         """Return the indices of the homes in a box, which is given as west, south, east and north."""

@@ -17,31 +17,52 @@ _BOXES_PER_GROUP = 128
 _MORTON_CELL_M = 100.0
 
 
+@dataclass(frozen=True, eq=False)
 class BoxIndex:
-    """This spatial index finds bounding boxes in metres.
+    """This spatial index finds bounding boxes in metres, each given as west, south, east and north.
 
-    shapely's tree takes an object for each box, so the tree here holds only groups of neighbouring boxes.
+    It holds only arrays, so it can be stored. shapely's tree would take an object for each box.
+
+    Attributes:
+        order: The index of each box among those that were given. Neighbours follow each other.
+        bounds: The boxes in that order.
+        group_bounds: The box round each run of them.
     """
 
-    def __init__(self, bounds: Array) -> None:
-        """Index boxes given as [box, side], in the order west, south, east, north. A box of NaN is left out."""
+    order: Array
+    bounds: Array
+    group_bounds: Array
+
+    @classmethod
+    def of(cls, bounds: Array) -> "BoxIndex":
+        """Return the index of some boxes. A box of NaN is left out."""
         present = np.flatnonzero(~np.isnan(bounds[:, 0]))
-        order = present[morton_order(bounds[present, :2], _MORTON_CELL_M)]
-        self._order = memory_mapped(order)
-        self._bounds = memory_mapped(bounds[order])
+        order = memory_mapped(present[morton_order(bounds[present, :2], _MORTON_CELL_M)])
+        in_order = memory_mapped(bounds[order])
         group_starts = np.arange(0, len(order), _BOXES_PER_GROUP)
-        south_west = np.minimum.reduceat(self._bounds[:, :2], group_starts)
-        north_east = np.maximum.reduceat(self._bounds[:, 2:], group_starts)
-        self._groups = shapely.STRtree(shapely.box(*south_west.T, *north_east.T))
+        south_west = np.minimum.reduceat(in_order[:, :2], group_starts)
+        north_east = np.maximum.reduceat(in_order[:, 2:], group_starts)
+        return cls(order, in_order, np.hstack([south_west, north_east]))
+
+    def in_single_precision(self) -> "BoxIndex":
+        """Return this index in half the room. Its boxes are a little wider, so that none is missed."""
+        wider = np.array([-1, -1, 1, 1], np.float32)
+        bounds = self.bounds.astype(np.float32)
+        bounds += wider
+        return memory_mapped(BoxIndex(self.order.astype(np.int32), bounds, self.group_bounds + 2 * wider))
 
     def meeting(self, box: Array) -> Array:
         """Return the indices of the boxes that meet a box, in rising order."""
-        groups = self._groups.query(shapely.box(*box))
+        groups = np.flatnonzero(boxes_meet(self.group_bounds, box))
         candidates = (groups[:, None] * _BOXES_PER_GROUP + np.arange(_BOXES_PER_GROUP)).ravel()
-        candidates = candidates[candidates < len(self._order)]
-        bounds = self._bounds[candidates]
-        meets = ((bounds[:, 2:] >= box[:2]) & (bounds[:, :2] <= box[2:])).all(axis=1)
-        return np.sort(self._order[candidates[meets]])
+        candidates = candidates[candidates < len(self.order)]
+        return np.sort(self.order[candidates[boxes_meet(self.bounds[candidates], box)]])
+
+
+def boxes_meet(boxes: Array, box: Array) -> Array:
+    """Return whether each of some boxes meets one box."""
+    west, south, east, north = boxes.T
+    return np.asarray((east >= box[0]) & (north >= box[1]) & (west <= box[2]) & (south <= box[3]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +140,7 @@ class Shapes:
     @cached_property
     def boxes(self) -> BoxIndex:
         """This is the spatial index of the bounding boxes."""
-        return BoxIndex(self.bounds)
+        return BoxIndex.of(self.bounds)
 
 
 class ShapesBuilder:

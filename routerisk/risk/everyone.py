@@ -65,12 +65,12 @@ class Everyone:
         per_release = self._road_users.in_period(self._neighbours.cargoes[cargo], period).fatalities
         return np.asarray(per_release[self._road_users.kind[segments]] * release_probability)
 
-    def road_users_per_year(self, flows: Array) -> Array:
-        """Return the road users' expected fatalities a year by segment, from flows as [cargo, period, segment]."""
+    def road_users_per_year(self, flows: Array, segments: Array | slice = _ALL) -> Array:
+        """Return road users' expected deaths a year on some segments, from their flows as [cargo, period, segment]."""
         total = np.zeros(flows.shape[2])
         if self._road_users:
             for cargo, period in np.argwhere(flows.any(axis=2)).tolist():
-                total += flows[cargo, period] * self.road_user_fatalities(cargo, period)
+                total += flows[cargo, period] * self.road_user_fatalities(cargo, period, segments)
                 release_pages()
         return total
 
@@ -88,6 +88,15 @@ class Everyone:
         for cargo, period in np.ndindex(total.shape[:2]):
             total[cargo, period] = self.fatalities_of(cargo, period)
         return total
+
+    def fatalities_on(self, segment: int) -> Array:
+        """Return everyone's expected fatalities on one segment, as [cargo, period]."""
+        fatalities = self._neighbours.fatalities[..., segment]
+        if self._road_users is None:
+            return fatalities
+        only_this = np.array([segment])
+        total = [self.fatalities_of(cargo, period, only_this)[0] for cargo, period in np.ndindex(fatalities.shape)]
+        return np.array(total, float).reshape(fatalities.shape)
 
     def scenario_fatalities(self, segment: int) -> Array:
         """Return everyone's expected fatalities on one segment by scenario, over both periods in their usual shares."""

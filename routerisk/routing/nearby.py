@@ -38,16 +38,17 @@ def places_near(network: NetworkData, segments: Array, reach_m: float) -> list[N
     in_reach = in_reach[nearest_first]
     lonlat = network.places_lonlat[in_reach].tolist()
     distances_m = distance_m[nearest_first].tolist()
+    towns = network.towns_of_places(in_reach.tolist())
     return [
         NearbyPlace(
             kind=places.kind[place],
             name=places.name[place],
-            town=network.towns_of_places[place] or None,
+            town=town or None,
             lat=lat,
             lon=lon,
             distance_m=round(distance_m, 1),
         )
-        for place, (lon, lat), distance_m in zip(in_reach.tolist(), lonlat, distances_m, strict=True)
+        for place, (lon, lat), distance_m, town in zip(in_reach.tolist(), lonlat, distances_m, towns, strict=True)
     ]
 
 

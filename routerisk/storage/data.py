@@ -1,7 +1,7 @@
 """What a study holds in memory."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -56,6 +56,7 @@ from routerisk.risk.transport import TransportRisk
 from routerisk.schemas.requests import Mode
 from routerisk.schemas.study import ByGroup, StudySummary, TransProfile
 from routerisk.storage.fields import NotStored
+from routerisk.storage.map_index import MapIndex
 from routerisk.storage.overview import Overview
 
 NEEDED = {
@@ -277,10 +278,17 @@ class NetworkData:
         """The vulnerable and crowd places, in WGS 84."""
         return self.map.projection.to_degrees(self.map.places.xy)
 
+    def towns_of_places(self, places: list[int]) -> list[str]:
+        """Return the town of each of some vulnerable or crowd places, which is empty if none is known."""
+        known = self._town_by_place
+        unknown = [place for place in places if place not in known]
+        if unknown:
+            known.update(zip(unknown, self.town_finder.at_each(self.map.places.xy[unknown]), strict=True))
+        return [known[place] for place in places]
+
     @cached_property
-    def towns_of_places(self) -> list[str]:
-        """The town of each vulnerable or crowd place, which is empty if none is known."""
-        return self.town_finder.at_each(self.map.places.xy)
+    def _town_by_place(self) -> dict[int, str]:
+        return {}
 
     @cached_property
     def releases_per_year(self) -> Array:
@@ -304,9 +312,9 @@ class NetworkData:
         rows = [list(method.release_probability).index(cargo) for cargo in cargoes]
         return memory_mapped(self.releases_per_year * share[rows])
 
-    def per_km(self, by_segment: Array) -> Array:
+    def per_km(self, by_segment: Array, chosen: Array | slice = slice(None)) -> Array:
         """Return segments' figures per kilometre of the whole line: a carriageway stands for those beside it too."""
-        return np.asarray(by_segment / self.segments.flow_share / self.segments.length_m * 1000)
+        return np.asarray(by_segment / self.segments.flow_share[chosen] / self.segments.length_m[chosen] * 1000)
 
     @cached_property
     def road_users_per_year(self) -> Array:
@@ -318,11 +326,12 @@ class NetworkData:
         """Each segment's expected fatalities a year, among everyone."""
         return np.asarray(self.map.yearly.fatalities + self.road_users_per_year)
 
-    def fatalities_by_group(self, segments: int | slice) -> ByGroup:
-        """Return the expected fatalities a year of one segment or of several together."""
+    def fatalities_by_group(self, segments: Array | slice) -> ByGroup:
+        """Return the expected fatalities a year of some segments together."""
+        flows = self.map.yearly.by_period[..., segments]
         return ByGroup(
             neighbours=np.sum(self.map.yearly.fatalities[segments]),
-            road_users=np.sum(self.road_users_per_year[segments]),
+            road_users=np.sum(self.everyone.road_users_per_year(flows, segments)),
         )
 
     @cached_property
@@ -354,7 +363,7 @@ class NetworkData:
 
     def cargoes_on(self, segment: int) -> list[int]:
         """Return the cargoes that may pass a segment: any on a road, railway or waterway, and a pipeline's own."""
-        flows = self.map.yearly.flows[:, segment]
+        flows = self.map.yearly.by_period[..., segment].sum(axis=1)
         if self.mode == "pipeline":
             return [int(cargo) for cargo in np.flatnonzero(flows > 0)]
         return list(range(len(flows)))
@@ -368,7 +377,7 @@ class NetworkData:
     def reach_m(self, segment: int) -> float:
         """Return the longest 1% lethality distance of the usual cargoes, and of those that a segment carries."""
         reaches_m = np.array(self.risk.reach_m)
-        carried_m = reaches_m[self.map.yearly.flows[:, segment] > 0].max(initial=0)
+        carried_m = reaches_m[self.map.yearly.by_period[..., segment].any(axis=1)].max(initial=0)
         if self.mode == "pipeline":
             return float(carried_m)
         return float(max(carried_m, self.usual_reach_m))
@@ -421,6 +430,7 @@ class StudyData:
         gazetteer: The addresses and businesses, on the same terms.
         checksum: A hash of the manifest of the folder that it was opened from, which covers all its files.
         overview: Its yearly sums and worst places, if it is large and was built since those are kept.
+        map_index: The index of its map as it was saved, which is empty unless it is large.
     """
 
     summary: StudySummary
@@ -434,6 +444,7 @@ class StudyData:
     gazetteer: Gazetteer | None = None
     checksum: str = ""
     overview: Overview | None = None
+    map_index: MapIndex = field(default_factory=MapIndex)
 
     def network(self, mode: Mode) -> NetworkData:
         """Return one mode's network, or raise InputError if the study has none of that mode."""

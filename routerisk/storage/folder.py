@@ -34,6 +34,7 @@ from routerisk.storage.manifest import (
     require_unchanged,
     write_manifest,
 )
+from routerisk.storage.map_index_files import read_map_index, write_map_index
 from routerisk.storage.migrations.format_1 import read_format_1
 from routerisk.storage.small_flows import without_small_flows
 from routerisk.storage.staging import StagingDirectory
@@ -96,6 +97,7 @@ def _write(study: StudyData, folder: Path) -> None:
         write_table(schema.GAZETTEER_TABLE, study.gazetteer, ENGINE_LABELS, folder / schema.GAZETTEER_TABLE.name)
     if study.overview:
         write_table(schema.OVERVIEW_TABLE, study.overview, ENGINE_LABELS, folder / schema.OVERVIEW_TABLE.name)
+    write_map_index(study.map_index, folder)
     for name, layer in study.layers.items():
         with (folder / f"{name}.parquet").open("wb") as file:
             file.writelines(byte_chunks(layer))
@@ -247,5 +249,15 @@ def _assemble(stored: StoredStudy, layers: dict[str, Array], has_geometry: bool)
     if schema.OVERVIEW_TABLE.name in stored.tables:
         overview = read(schema.OVERVIEW_TABLE)
     return StudyData(
-        summary, parameters, networks, grids, layers, exposure, depots, towns, gazetteer, overview=overview
+        summary,
+        parameters,
+        networks,
+        grids,
+        layers,
+        exposure,
+        depots,
+        towns,
+        gazetteer,
+        overview=overview,
+        map_index=read_map_index(stored),
     )

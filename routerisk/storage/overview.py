@@ -79,6 +79,7 @@ class Overview:
     Attributes:
         totals: The sums over the whole study.
         worst_xy: The worst distinct places, the worst first, as [place, xy].
+        worst_segment: The id of the worst segment of each.
         worst_stretch_m: The length of line that each of those stands for.
         trans_xy: The segment with the highest TRANS score on each small square of the map, as [square, xy].
         trans_score: That score.
@@ -86,6 +87,7 @@ class Overview:
 
     totals: Totals
     worst_xy: Array
+    worst_segment: Array
     worst_stretch_m: Array
     trans_xy: Array
     trans_score: Array

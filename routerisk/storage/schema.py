@@ -34,6 +34,7 @@ from routerisk.risk.transport import TransportRisk
 from routerisk.storage.axes import NEIGHBOURS
 from routerisk.storage.data import BuildNotes
 from routerisk.storage.fields import ArrayField, Table, ValueField
+from routerisk.storage.map_index import MAP_INDEX_TABLES
 from routerisk.storage.overview import Overview, decode_totals
 from routerisk.storage.stored_notices import decode_notices, encode_notices
 
@@ -449,6 +450,7 @@ EXPOSURE_TABLE = Table(
             attribute="density",
         ),
         ArrayField("at_place", "Whether they are at a vulnerable or crowd place.", ("ring",)),
+        ArrayField("is_building", "Whether it is a mapped building.", ("ring",), added_for="an index of its buildings"),
         ArrayField("use", "What they are doing there.", ("ring",), codes=USES, added_for="the people at each hour"),
         ArrayField("shapes_wkb", "The area within which people are known, and then each place's shape.", ("byte",)),
         ValueField(
@@ -518,6 +520,7 @@ OVERVIEW_TABLE = Table(
     [
         ValueField("totals", "The yearly sums over all segments.", asdict, decode_totals),
         ArrayField("worst_xy", "The worst distinct places, the worst first.", ("worst_place", "xy")),
+        ArrayField("worst_segment", "The id of its worst segment.", ("worst_place",), added_for="its worst segments"),
         ArrayField("worst_stretch_m", "The length of line that the place stands for.", ("worst_place",)),
         ArrayField("trans_xy", "The segment with the highest TRANS score on a square of 250 m.", ("square", "xy")),
         ArrayField("trans_score", "That score.", ("square",)),
@@ -534,4 +537,5 @@ ALL_TABLES = [
     TOWNS_TABLE,
     GAZETTEER_TABLE,
     OVERVIEW_TABLE,
+    *MAP_INDEX_TABLES,
 ]

@@ -6,40 +6,46 @@ import numpy as np
 import shapely
 
 from routerisk.compute.arrays import Array
+from routerisk.network.graph.rulebook import RuleBook
 from routerisk.regulations.cargo import resolve_load
 from routerisk.regulations.rules import CLOSED, OPEN
-from routerisk.routing.search.router import Router
 from routerisk.routing.vehicles import vehicle_of
 from routerisk.schemas.requests import LoadItem, Vehicle
 from routerisk.storage.data import NetworkData
 from routerisk.tiles.tile import Features
 
 
-def ban_features(network: NetworkData, router: Router, cargo: str | None) -> list[Features]:
-    """Return the lines and the points that are closed or local only, for one cargo or for any.
+class Bans:
+    """These are the rules of one network that close a line or a point, or make it local only, for one cargo or for any.
 
     Rules for all traffic, such as one-way streets, are left out.
     """
-    if network.mode == "pipeline":
-        return []
-    links = network.links
-    cargoes = [cargo] if cargo else network.risk.cargoes
-    status, rule = _bans_by_rules(network, router, cargoes)
-    effect = np.where(status == CLOSED, "closed", "local only")
 
-    def features(shapes: Array, rules: Array) -> Features:
-        return Features(shapes, {"effect": effect[rules], "rule": rule[rules]})
+    def __init__(self, network: NetworkData, rulebook: RuleBook, cargo: str | None) -> None:
+        self._links = network.links
+        cargoes = [cargo] if cargo else network.risk.cargoes
+        self._status, self._rule = _bans_by_rules(network, rulebook, cargoes)
 
-    link_rules = links.way_rules[links.way]
-    banned_links = np.flatnonzero(status[link_rules])
-    banned_nodes = np.flatnonzero(status[links.node_rules])
-    return [
-        features(links.lines[banned_links], link_rules[banned_links]),
-        features(shapely.points(links.node_xy[banned_nodes]), links.node_rules[banned_nodes]),
-    ]
+    def along(self, chosen: Array) -> list[Features]:
+        """Return those of some links that have a ban, and those of their ends that have one."""
+        links = self._links
+        link_rules = links.way_rules[links.way[chosen]]
+        is_banned = self._status[link_rules] > 0
+        nodes, first_end = np.unique(np.append(links.tail[chosen], links.head[chosen]), return_index=True)
+        vertex = np.append(links.first_vertex[chosen], links.first_vertex[chosen + 1] - 1)[first_end]
+        node_rules = links.node_rules[nodes]
+        is_barred = self._status[node_rules] > 0
+        return [
+            self._features(links.whole_lines(chosen[is_banned]), link_rules[is_banned]),
+            self._features(shapely.points(links.vertex_xy[vertex[is_barred]]), node_rules[is_barred]),
+        ]
+
+    def _features(self, shapes: Array, rules: Array) -> Features:
+        effect = np.where(self._status[rules] == CLOSED, "closed", "local only")
+        return Features(shapes, {"effect": effect, "rule": self._rule[rules]})
 
 
-def _bans_by_rules(network: NetworkData, router: Router, cargoes: Iterable[str]) -> tuple[Array, Array]:
+def _bans_by_rules(network: NetworkData, rulebook: RuleBook, cargoes: Iterable[str]) -> tuple[Array, Array]:
     """Return, for each entry of `Links.rule_tags`, the strictest status of any cargo and the tags that ban one."""
     parameters = network.parameters
     tags: list[set[str]] = [set() for _ in network.links.rule_tags]
@@ -47,7 +53,7 @@ def _bans_by_rules(network: NetworkData, router: Router, cargoes: Iterable[str])
     for cargo in cargoes:
         load = resolve_load([LoadItem(cargo=cargo)], parameters, network.mode == "road")
         vehicle, _ = vehicle_of(network.mode, Vehicle(), load.goods, parameters.routing, network.locale)
-        access = router.rulebook.ruling(vehicle)
+        access = rulebook.ruling(vehicle)
         for rule_set in np.flatnonzero(access.is_notable).tolist():
             index = rule_set // 2  # Each entry has a rule set for each direction.
             for finding in access.findings(rule_set):

@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 
 from routerisk.compute.arrays import Array
+from routerisk.io.shapes import boxes_meet
 from routerisk.storage.data import StudyData
 from routerisk.tiles.tile import Features, Tile
 
@@ -30,7 +31,7 @@ def study_towns(study: StudyData) -> Features:
 def town_labels(tile: Tile, towns: Features) -> Features:
     """Return the towns that are named on a tile."""
     is_shown = _TOWN_NAMED_UP_TO_M[towns.properties["rank"]] >= tile.pixel_m
-    is_shown &= tile.overlaps(shapely.bounds(towns.shapes).reshape(-1, 4))
+    is_shown &= boxes_meet(shapely.bounds(towns.shapes).reshape(-1, 4), tile.bounds)
     return Features(towns.shapes[is_shown], {key: values[is_shown] for key, values in towns.properties.items()})
 
 

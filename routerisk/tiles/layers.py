@@ -1,25 +1,23 @@
 """Each layer of tiles is drawn here. Detail follows the zoom, so a tile's size does not follow the study's."""
 
-from collections.abc import Callable
 from functools import cache, cached_property
-from typing import NamedTuple
 
 import numpy as np
 import shapely
 
+from routerisk.analysis.planning.routes import RouteLines, routes_among
 from routerisk.analysis.planning.zones import NetworkZones
-from routerisk.builder.layers import read_study_layer_in_parts, stacked
-from routerisk.compute.arrays import Array
-from routerisk.exposure.people import COUNTS
-from routerisk.io.shapes import Shapes, ShapesBuilder
+from routerisk.compute.arrays import Array, ranges, run_starts
+from routerisk.io.shapes import boxes_meet
 from routerisk.methods.pipelines import category_of
 from routerisk.network.graph.links import HIGHWAYS, KINDS, SERVICE_TRACKS, Links
+from routerisk.network.graph.rulebook import RuleBook
 from routerisk.regulations.cargo import model_of
-from routerisk.routing.search.router import Router
 from routerisk.schemas.maps import TileLayer, TileRequest
 from routerisk.schemas.requests import Mode, Ranking
 from routerisk.storage.data import NetworkData, StudyData
-from routerisk.tiles.bans import ban_features
+from routerisk.tiles.bans import Bans
+from routerisk.tiles.finder import ShapeFinder
 from routerisk.tiles.labels import street_labels, study_towns, town_labels
 from routerisk.tiles.tile import Features, Tile
 from routerisk.tiles.values import density_features, segment_values
@@ -30,6 +28,7 @@ _DRAWN_UP_TO_M = np.array([30, 120, 400, np.inf])
 _NAMED_UP_TO_M = np.array([2, 6, 12, 50])
 # These layers are empty once a pixel is larger than this.
 _DETAIL_UP_TO_M = {"buildings": 12, "places": 25}
+_WIDEST_ROUTE_M = 500  # A zone starts at its route's edge, which is no further than this from its line.
 
 
 def _rank_of(kind: str) -> int:
@@ -44,35 +43,18 @@ def _rank_of(kind: str) -> int:
 _RANK_BY_KIND = np.array([_rank_of(kind) for kind in KINDS])
 
 
-class _StoredLayer(NamedTuple):
-    """One of a study's stored layers, with an index of its shapes and a value of each column for each shape."""
-
-    shapes: Shapes
-    columns: dict[str, Array]
-
-
-class _Selection(NamedTuple):
-    """The part of a stored layer that a layer of tiles shows.
-
-    Attributes:
-        stored_layer: The name of the stored layer.
-        properties: The columns that its features get.
-        where: A column, and the value that a shape must have in it. None selects every shape.
-    """
-
-    stored_layer: str
-    properties: list[str]
-    where: tuple[str, str] | None = None
+def address_of(request: TileRequest) -> str:
+    """Return a tile's address, without its filter."""
+    return f"{request.layer}/{request.z}/{request.x}/{request.y}"
 
 
 class TileRenderer:
-    """A renderer keeps a study's shapes and indexes between tiles. It is safe to share between threads."""
+    """A renderer keeps a study's indexes between tiles. It is safe to share between threads."""
 
-    def __init__(self, study: StudyData, router_of: Callable[[Mode], Router]) -> None:
+    def __init__(self, study: StudyData) -> None:
         self._study = study
-        self._router_of = router_of
-        self._stored_layer = cache(self._read_stored_layer)
-        self._segment_values = cache(self._compute_segment_values)
+        self._finder = ShapeFinder(study)
+        self._rulebook = cache(self._read_rules)
         self._bans = cache(self._find_bans)
 
     def tile(self, request: TileRequest) -> bytes:
@@ -84,9 +66,19 @@ class TileRenderer:
             cargo = model_of(cargo, self._study.parameters)
         if not len(tile.bounds) or tile.pixel_m > _DETAIL_UP_TO_M.get(request.layer, np.inf):
             return b""
-        match request.layer:
+        far_tiles = self._study.map_index.far_tiles
+        if far_tiles and not cargo and len(networks) == len(self._study.networks):
+            drawn = far_tiles.get(address_of(request))
+            if drawn is not None:
+                return drawn
+        return tile.encode(request.layer, self._features(tile, request.layer, request.mode, cargo))
+
+    def _features(self, tile: Tile, layer: TileLayer, mode: Mode | None, cargo: str | None) -> list[Features]:
+        finder = self._finder
+        networks = self._study.chosen(mode)
+        match layer:
             case "qra" | "trans" | "environment":
-                parts = [self._segment_features(tile, network, request.layer, cargo) for network in networks]
+                parts = [self._segment_features(tile, network, layer, cargo) for network in networks]
             case "lines":
                 parts = [self._line_features(tile, network) for network in networks]
             case "names":
@@ -96,36 +88,58 @@ class TileRenderer:
             case "towns":
                 parts = [town_labels(tile, self._towns)]
             case "bans":
-                parts = []
-                for network in networks:
-                    parts += [_on_tile(tile, bans) for bans in self._bans(network.mode, cargo)]
+                parts = [part for network in networks for part in self._ban_features(tile, network, cargo)]
             case "zones":
-                parts = self._zone_features(tile, request.mode)
+                parts = self._zone_features(tile, mode)
             case "people-day":
-                parts = [density_features(tile, self._study.exposure, period=0)]
+                parts = [density_features(tile, finder, period=0)]
             case "people-night":
-                parts = [density_features(tile, self._study.exposure, period=1)]
-            case _:
-                parts = self._stored_features(tile, self._selection_of(request.layer, request.mode))
-        return tile.encode(request.layer, parts)
+                parts = [density_features(tile, finder, period=1)]
+            case "buildings":
+                parts = [finder.buildings(tile.bounds)]
+            case "water":
+                parts = [finder.polygons("nature", tile.bounds, ["kind"], where=("kind", "water"))]
+            case "nature":
+                parts = [finder.polygons("nature", tile.bounds, ["sensitivity", "kind"])]
+            case "contours":
+                parts = [self._contour_features(tile, mode)]
+            case "places":
+                parts = [self._place_features(tile)]
+        return parts
 
-    def _compute_segment_values(self, mode: Mode, layer: Ranking, cargo: str | None) -> Array:
-        return segment_values(self._study.networks[mode], layer, cargo)
+    def _read_rules(self, mode: Mode) -> RuleBook:
+        network = self._study.networks[mode]
+        return RuleBook(network.links, network.turns, network.parameters)
 
-    def _find_bans(self, mode: Mode, cargo: str | None) -> list[Features]:
-        return ban_features(self._study.networks[mode], self._router_of(mode), cargo)
+    def _find_bans(self, mode: Mode, cargo: str | None) -> Bans:
+        return Bans(self._study.networks[mode], self._rulebook(mode), cargo)
+
+    def _ban_features(self, tile: Tile, network: NetworkData, cargo: str | None) -> list[Features]:
+        if network.mode == "pipeline":
+            return []
+        return self._bans(network.mode, cargo).along(self._finder.links(network, tile.bounds))
 
     def _segment_features(self, tile: Tile, network: NetworkData, layer: Ranking, cargo: str | None) -> Features:
-        """Return the segments on the tile whose risk, score or harm is above zero."""
-        values = self._segment_values(network.mode, layer, cargo)
-        is_on_tile = tile.overlaps(network.links.bounds)[network.segments.link]
-        chosen = np.flatnonzero((values > 0) & is_on_tile)
+        """Return the stretches on the tile whose risk, score or harm is above zero."""
+        segments = network.segments
+        links = self._finder.links(network, tile.bounds)
+        if not len(links):
+            return Features(np.empty(0, object), {})
+        chosen, _ = ranges(segments.first_of_link[links], segments.first_of_link[links + 1])
+        values = segment_values(network, layer, cargo, chosen)
+
+        # The segments of a link that follow each other with one value are drawn as one line.
+        starts = run_starts(segments.link[chosen], values)
+        is_drawn = values[starts] > 0
+        first = chosen[starts[is_drawn]]
+        last = chosen[np.append(starts[1:], len(chosen))[is_drawn] - 1]
         shapes = np.empty(0, object)
-        if len(chosen):
-            shapes = network.lines(chosen)
-        properties = {"value": values[chosen], "mode": np.full(len(chosen), network.mode)}
+        if len(first):
+            to_m = segments.from_m[last] + segments.length_m[last]
+            shapes = network.links.pieces(segments.link[first], segments.from_m[first], to_m)
+        properties = {"value": values[starts[is_drawn]], "mode": np.full(len(first), network.mode)}
         if layer == "trans" and cargo:
-            properties["category"] = np.full(len(chosen), category_of(cargo, network.parameters))
+            properties["category"] = np.full(len(first), category_of(cargo, network.parameters))
         return Features(shapes, properties)
 
     @cached_property
@@ -138,9 +152,18 @@ class TileRenderer:
 
     def _zone_features(self, tile: Tile, mode: Mode | None) -> list[Features]:
         """Return the planning zones on the tile, the widest first."""
+        zones = self._zones
+        if zones.rules is None:
+            return []
+        reach_m = max((zone.distance_m for zone in zones.zones), default=0) + _WIDEST_ROUTE_M
+        near = tile.bounds + reach_m * np.array([-1, -1, 1, 1])
+        routes = [
+            routes_among(network, zones.rules.table.routes, self._finder.links(network, near))
+            for network in self._study.chosen(mode)
+        ]
         return [
             Features(np.array([shape]), {"name": np.array([title]), "distance_m": np.array([distance_m])})
-            for title, distance_m, shape in self._zones.shapes(tile.bounds, mode, tolerance_m=tile.pixel_m / 2)
+            for title, distance_m, shape in zones.shapes(tile.bounds, mode, tile.pixel_m / 2, RouteLines.joined(routes))
         ]
 
     def _line_features(self, tile: Tile, network: NetworkData) -> Features:
@@ -159,52 +182,28 @@ class TileRenderer:
 
     def _visible_links(self, tile: Tile, network: NetworkData, largest_pixel_m: Array) -> Array:
         """Return the links on the tile whose rank is shown at its zoom. `largest_pixel_m` is by rank."""
-        is_shown = largest_pixel_m[_RANK_BY_KIND[network.links.kind]] >= tile.pixel_m
-        return np.flatnonzero(is_shown & tile.overlaps(network.links.bounds))
+        links = self._finder.links(network, tile.bounds)
+        return np.asarray(links[largest_pixel_m[_rank_of_links(network.links, links)] >= tile.pixel_m])
 
-    def _selection_of(self, layer: TileLayer, mode: Mode | None) -> _Selection:
+    def _contour_features(self, tile: Tile, mode: Mode | None) -> Features:
         contours_of = "all"
         if mode and len(self._study.networks) > 1:  # A study of one mode stores only the contours of all modes.
             contours_of = mode
-        selections = {
-            "water": _Selection("nature", ["kind"], where=("kind", "water")),
-            "nature": _Selection("nature", ["sensitivity", "kind"]),
-            "buildings": _Selection("people", ["basis"], where=("basis", "buildings")),
-            "contours": _Selection("contours", ["individual_risk_per_year"], where=("mode", contours_of)),
-            "places": _Selection("places", ["kind", "name"]),
-        }
-        return selections[layer]
+        return self._finder.polygons("contours", tile.bounds, ["individual_risk_per_year"], where=("mode", contours_of))
 
-    def _stored_features(self, tile: Tile, selection: _Selection) -> list[Features]:
-        if selection.stored_layer not in self._study.layers:
-            return []
-        shapes, columns = self._stored_layer(selection.stored_layer)
-        chosen = shapes.boxes.meeting(tile.bounds)
-        if selection.where:
-            column, value = selection.where
-            chosen = chosen[columns[column][chosen] == value]
-        return [Features(shapes[chosen], {name: columns[name][chosen] for name in selection.properties})]
+    def _place_features(self, tile: Tile) -> Features:
+        places = self._study.map.places
+        chosen = np.flatnonzero(boxes_meet(np.tile(places.xy, 2), tile.bounds))
+        kinds = np.array([places.kind[place] for place in chosen], object)
+        names = np.array([places.name[place] for place in chosen], object)
+        return Features(shapely.points(places.xy[chosen]), {"kind": kinds, "name": names})
 
-    def _read_stored_layer(self, name: str) -> _StoredLayer:
-        """Read a stored layer, with each multipolygon taken apart and without the counts of people."""
-        builder = ShapesBuilder()
-        parts = []
-        for part in read_study_layer_in_parts(self._study, name):
-            shapes, row = shapely.get_parts(part.pop("geometry"), return_index=True)
-            builder.add(shapes)
-            parts.append({column: values[row] for column, values in part.items() if column not in COUNTS})
-        return _StoredLayer(builder.whole(), stacked(parts))
+
+def _rank_of_links(links: Links, chosen: Array) -> Array:
+    return np.asarray(_RANK_BY_KIND[links.way_kind[links.way[chosen]]])
 
 
 def _link_features(links: Links, chosen: Array, **properties: Array) -> Features:
     """Return the chosen links, each with its rank, its mode and these further properties."""
-    shapes = np.empty(0, object)
-    if len(chosen):
-        shapes = links.pieces(chosen, np.zeros(len(chosen)), links.length_m[chosen])
-    rank = _RANK_BY_KIND[links.kind[chosen]]
-    return Features(shapes, {"rank": rank, "mode": np.full(len(chosen), links.mode), **properties})
-
-
-def _on_tile(tile: Tile, features: Features) -> Features:
-    chosen = tile.overlaps(shapely.bounds(features.shapes).reshape(-1, 4))
-    return Features(features.shapes[chosen], {key: values[chosen] for key, values in features.properties.items()})
+    common = {"rank": _rank_of_links(links, chosen), "mode": np.full(len(chosen), links.mode)}
+    return Features(links.whole_lines(chosen), common | properties)

@@ -65,11 +65,6 @@ class Tile:
         middle_lon = (self.x + 0.5) / 2**self.z * 360 - 180
         return 360 * int(np.round((middle_lon - self.projection.lon) / 360))
 
-    def overlaps(self, boxes: Array) -> Array:
-        """Return whether each box, as west, south, east and north in metres, meets this tile or its margin."""
-        south_west, north_east = np.reshape(self.bounds, (2, 2))
-        return np.asarray(((boxes[:, 2:] >= south_west) & (boxes[:, :2] <= north_east)).all(axis=1))
-
     def encode(self, layer: str, parts: list[Features]) -> bytes:
         """Return a Mapbox vector tile with one layer, or no bytes if nothing is on it."""
         features: list[dict[str, object]] = []
@@ -111,11 +106,14 @@ class Tile:
     def _to_tile_units(self, xy: Array) -> Array:
         lon, lat = self.projection.to_degrees(xy).T
         lon = self.projection.lon + (lon - self.projection.lon + 180) % 360 - 180 + self._date_line_shift_deg
-        # These run from 0 to 1 across the world, eastwards and southwards.
-        world_x = lon / 360 + 0.5
-        world_y = 0.5 - np.arcsinh(np.tan(np.radians(lat))) / (2 * np.pi)
-        in_tiles = np.column_stack([world_x, world_y]) * 2**self.z - [self.x, self.y]
+        in_tiles = in_world(np.column_stack([lon, lat])) * 2**self.z - [self.x, self.y]
         return np.asarray((in_tiles * _EXTENT).round())
+
+
+def in_world(lonlat: Array) -> Array:
+    """Return points on the Web Mercator square, whose axes run from 0 to 1, eastwards and southwards."""
+    lon, lat = lonlat.T
+    return np.column_stack([lon / 360 + 0.5, 0.5 - np.arcsinh(np.tan(np.radians(lat))) / (2 * np.pi)])
 
 
 def _apart(polygons: Array) -> list[shapely.Geometry]:

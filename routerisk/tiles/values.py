@@ -5,9 +5,9 @@ import shapely
 
 from routerisk.analysis.hotspots.values import ranked_values
 from routerisk.compute.arrays import Array
-from routerisk.exposure.index import ExposureIndex
 from routerisk.schemas.requests import Ranking
 from routerisk.storage.data import NetworkData
+from routerisk.tiles.finder import ShapeFinder
 from routerisk.tiles.tile import Features, Tile
 
 _CELL_PIXELS = 6
@@ -16,12 +16,12 @@ _DENSITIES_PER_HECTARE = np.array([1, 10, 30, 100, 300])
 _M2_PER_HECTARE = 1e4
 
 
-def segment_values(network: NetworkData, layer: Ranking, cargo: str | None) -> Array:
-    """Return each segment's value on the layer qra, trans or environment, for one cargo or for all.
+def segment_values(network: NetworkData, layer: Ranking, cargo: str | None, segments: Array) -> Array:
+    """Return some segments' values on the layer qra, trans or environment, for one cargo or for all.
 
-    That is its expected fatalities per km and year, its TRANS score, or its harm to nature per km and year.
+    That is the expected fatalities per km and year, the TRANS score, or the harm to nature per km and year.
     """
-    values = ranked_values(network, layer, cargo)
+    values = ranked_values(network, layer, cargo, segments)
     if layer != "trans":
         return _round_down(values)
     # TRANS scores are rounded down to tens, and one from 1 to 9 becomes 1.
@@ -31,20 +31,19 @@ def segment_values(network: NetworkData, layer: Ranking, cargo: str | None) -> A
 def _round_down(values: Array) -> Array:
     """Round each value down to 1 or 3 times a power of ten. Zero stays zero."""
     exponents = np.floor(np.log10(values.clip(min=1e-300)))
-    digits = np.where(values >= 3 * 10**exponents, 3, 1)
-    steps, step_of_value = np.unique(np.column_stack([digits, exponents]), axis=0, return_inverse=True)
+    steps, step_of_value = np.unique(2 * exponents + (values >= 3 * 10**exponents), return_inverse=True)
     # Reading each step from text gives exactly the number that a style would write.
-    rounded = np.array([float(f"{digit:.0f}e{exponent:.0f}") for digit, exponent in steps])
+    rounded = np.array([float(f"{1 + 2 * (step % 2):.0f}e{step // 2:.0f}") for step in steps])
     return np.where(values > 0, rounded[step_of_value], 0.0)
 
 
-def density_features(tile: Tile, exposure: ExposureIndex, period: int) -> Features:
+def density_features(tile: Tile, finder: ShapeFinder, period: int) -> Features:
     """Return boxes with the people per hectare on a tile. `period` is 0 for the day and 1 for the night."""
     cell_m = max(_CELL_PIXELS * tile.pixel_m, _LEAST_CELL_M)
     south_west, north_east = np.reshape(tile.bounds, (2, 2))
     corner = south_west // cell_m * cell_m
     column_count, row_count = ((north_east - corner) // cell_m + 1).astype(int).tolist()
-    outlines = exposure.outline_index.within(np.append(corner, north_east + cell_m))
+    outlines = finder.people(np.append(corner, north_east + cell_m))
     # The grid's last axis holds the people indoors by day and by night, and then those outdoors.
     people = outlines.grid(corner, cell_m, column_count, row_count)[..., period::2].sum(axis=2)
     band = np.searchsorted(_DENSITIES_PER_HECTARE, people / cell_m**2 * _M2_PER_HECTARE, "right")

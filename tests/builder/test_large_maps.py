@@ -68,7 +68,7 @@ def test_boxes_are_found_as_by_looking_at_all(count, seed):
     bounds = np.reshape(bounds, (-1, 4))
     bounds[::50] = np.nan  # An empty shape has such bounds.
     meets = [w <= window[2] and s <= window[3] and e >= window[0] and n >= window[1] for w, s, e, n in bounds]
-    assert BoxIndex(bounds).meeting(window).tolist() == np.flatnonzero(meets).tolist()
+    assert BoxIndex.of(bounds).meeting(window).tolist() == np.flatnonzero(meets).tolist()
 
 
 @pytest.mark.parametrize("can_reserve", [True, False])

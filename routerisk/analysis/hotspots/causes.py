@@ -84,7 +84,7 @@ def _traffic(network: NetworkData, cargo: int, segment: int) -> str:
     if network.mode == "pipeline":
         return "always in use"
     segments = network.segments
-    flow = network.map.yearly.flows[cargo, segment] / segments.flow_share[segment]
+    flow = network.map.yearly.by_period[cargo, :, segment].sum() / segments.flow_share[segment]
     rate_class = segments.rate_classes[segments.rate_class[segment]]
     return f"{_rounded(flow)} {_VEHICLES[network.mode]} a year ({rate_class})"
 

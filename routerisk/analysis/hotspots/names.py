@@ -27,11 +27,17 @@ def place_name(study: StudyData, network: NetworkData, segment: int, taken: Coll
         within_m = study.parameters.routing.hotspots.apart_m
 
     streets = study.networks.get("road", network)
-    label_is_other = np.array([any(names) and own_names.isdisjoint(names) for names in streets.links.labels])
-    segment_is_other = label_is_other[streets.links.way_label[streets.links.way[streets.segments.link]]]
-    distance_m = np.hypot(*(streets.segments.middle_xy - network.segments.middle_xy[segment]).T)
-    near = np.flatnonzero(segment_is_other & (distance_m < within_m))
-    nearest_first = streets.segments.link[near[np.argsort(distance_m[near], kind="stable")]]
+    middle_xy = streets.segments.middle_xy
+    x, y = network.segments.middle_xy[segment]
+    near = np.flatnonzero((middle_xy[:, 0] > x - 2 * within_m) & (middle_xy[:, 0] < x + 2 * within_m))
+    distance_m = np.hypot(*(middle_xy[near] - [x, y]).T)
+    is_near = distance_m < within_m
+    near_links = streets.segments.link[near[is_near][np.argsort(distance_m[is_near], kind="stable")]]
+    nearest_first = []
+    for street in dict.fromkeys(near_links.tolist()):
+        label = streets.links.labels[streets.links.way_label[streets.links.way[street]]]
+        if any(label) and own_names.isdisjoint(label):
+            nearest_first.append(street)
     names = [f"{name}, near {streets.links.name(street)}" for street in nearest_first] or [name]
     return next((one for one in names if one not in taken), names[0])
 
@@ -62,9 +68,9 @@ def _named_link(links: Links, link: int) -> int:
 
     The road is followed over links of its own kind. A slip road may also take the name of a road of its class.
     """
-    has_name = np.array([any(label) for label in links.labels])[links.way_label[links.way]]
-    if has_name[link] or links.mode != "road":
+    if any(links.labels[links.way_label[links.way[link]]]) or links.mode != "road":
         return link
+    has_name = np.array([any(label) for label in links.labels])[links.way_label[links.way]]
     kind = KINDS[links.kind[link]]
     own_kind = np.flatnonzero(links.is_kind(kind, kind.removesuffix("_link")))
     ends = np.column_stack([links.tail[own_kind], links.head[own_kind]])

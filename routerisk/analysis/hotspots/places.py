@@ -31,6 +31,13 @@ class WorstPlace(NamedTuple):
     covered: Array
 
 
+def locate(networks: Sequence[NetworkData], position: int) -> tuple[NetworkData, int]:
+    """Return the network at a position among the segments of some networks, and the index of the segment there."""
+    first_position = offsets(np.array([len(network.segments) for network in networks]))
+    index = int(np.searchsorted(first_position, position, "right")) - 1
+    return networks[index], int(position - first_position[index])
+
+
 class PlacePicker:
     """A picker takes the worst segment that is left, and strikes out its surroundings and its stretch.
 
@@ -45,11 +52,6 @@ class PlacePicker:
         self._spacing = spacing
         self.xy = np.vstack([network.segments.middle_xy for network in networks])
         self.first_position = offsets(np.array([len(network.segments) for network in networks]))
-
-    def locate(self, position: int) -> tuple[NetworkData, int]:
-        """Return the network at a position, and the index of the segment there."""
-        index = int(np.searchsorted(self.first_position, position, "right")) - 1
-        return self._networks[index], int(position - self.first_position[index])
 
     def pick(self, worst_first: Array, count: int) -> list[WorstPlace]:
         """Return up to `count` places from some positions. A shorter list is always the start of a longer one."""
@@ -71,7 +73,7 @@ class PlacePicker:
 
     def _with_stretch(self, position: int, left: Array) -> WorstPlace:
         """Return the place at a position, with the pieces of its line that follow on and are nearly as bad."""
-        network, segment = self.locate(position)
+        network, segment = locate(self._networks, position)
         segments = network.segments
         first = position - segment
         on_line = left[(left >= first) & (left < first + len(segments))]

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 import shapely
 
-from routerisk.analysis.hotspots.values import counted_cargoes
+from routerisk.analysis.hotspots.values import counted_cargoes, fatalities_per_km_year, harm_per_km_year
 from routerisk.compute.arrays import Array
 from routerisk.errors import NotFoundError
 from routerisk.frequency.rate_tables import road_type_names
@@ -141,7 +141,7 @@ def _individual_risk(networks: list[NetworkData], xy: Array) -> tuple[dict[Mode,
 def scenario_shares(network: NetworkData, segment: int, only: str | None = None) -> list[ScenarioShare]:
     """Return what each scenario adds to a segment's yearly fatalities, the largest first. `only` names a cargo."""
     risk = network.risk
-    per_transport = network.everyone.fatalities[..., segment]
+    per_transport = network.everyone.fatalities_on(segment)
     per_year = (network.map.yearly.by_period[..., segment] * per_transport).sum(axis=1) * counted_cargoes(network, only)
     # Scenarios are stored for the usual hours, so each cargo counts as the flow that would kill as many at those.
     equivalent_flows = per_year / (per_transport @ risk.period_share).clip(min=1e-300)
@@ -177,6 +177,7 @@ def _profile(network: NetworkData, segment: int) -> SegmentProfile:
     only_this = np.array([segment])
     lonlat = network.map.projection.to_degrees(shapely.get_coordinates(network.lines(only_this)))
     cargoes = network.cargoes_on(segment)
+    by_group = network.fatalities_by_group(only_this)
     return SegmentProfile(
         id=network.first_id + segment,
         mode=network.mode,
@@ -203,10 +204,10 @@ def _profile(network: NetworkData, segment: int) -> SegmentProfile:
         accident_rate_origin="class" if np.isnan(segments.given_rate[segment]) else "user",
         traffic=_traffic(network, segment),
         cargo={network.risk.cargoes[cargo]: _cargo_risk(network, cargo, segment) for cargo in cargoes},
-        expected_fatalities_per_year=network.fatalities_per_year[segment],
-        expected_fatalities_by_group=network.fatalities_by_group(segment),
-        expected_fatalities_per_km_year=network.fatalities_per_km_year[segment],
-        expected_harm_m2_per_km_year=network.harm_per_km_year[segment] if network.has_nature else None,
+        expected_fatalities_per_year=by_group.neighbours + by_group.road_users,
+        expected_fatalities_by_group=by_group,
+        expected_fatalities_per_km_year=fatalities_per_km_year(network, None, only_this)[0],
+        expected_harm_m2_per_km_year=harm_per_km_year(network, None, only_this)[0] if network.has_nature else None,
         fn_curve=_fn_curve_of_everyone(network, segment),
         scenarios=scenario_shares(network, segment),
         societal_risk=_societal_risk(network, segment),
@@ -242,7 +243,7 @@ def one_transport_by_group(network: NetworkData, cargo: int, segment: int) -> By
 def yearly_by_group(network: NetworkData, segment: int, cargo: str | None) -> ByGroup:
     """Return a segment's expected fatalities a year, from one cargo or from all."""
     if cargo is None:
-        return network.fatalities_by_group(segment)
+        return network.fatalities_by_group(np.array([segment]))
     counted = counted_cargoes(network, cargo)
     flows = network.map.yearly.by_period[counted, :, segment]
     road_users = 0.0
@@ -256,7 +257,7 @@ def _cargo_risk(network: NetworkData, cargo: int, segment: int) -> CargoRisk:
     """Return what one cargo risks on a segment. A unit risk is the risk given that an accident happens."""
     risk = network.risk
     yearly = network.map.yearly
-    fatalities = network.everyone.fatalities[cargo, :, segment]
+    fatalities = network.everyone.fatalities_on(segment)[cargo]
     worst_case = [network.everyone.worst_case(cargo, period, np.array([segment])) for period in range(len(PERIODS))]
     release_probability = risk.release_probability[cargo, segment]
     accident_probability = risk.accident_probability[segment] or np.inf
@@ -264,7 +265,7 @@ def _cargo_risk(network: NetworkData, cargo: int, segment: int) -> CargoRisk:
     if cargo < len(network.map.harm.by_effect):
         harm_by_effect = dict(zip(EFFECTS, network.map.harm.by_effect[cargo, :, segment].tolist(), strict=True))
     return CargoRisk(
-        transports_per_year=yearly.flows[cargo, segment],
+        transports_per_year=yearly.by_period[cargo, :, segment].sum(),
         release_probability=release_probability,
         expected_fatalities=_by_period(fatalities),
         expected_fatalities_by_group=one_transport_by_group(network, cargo, segment),

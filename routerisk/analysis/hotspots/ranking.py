@@ -1,6 +1,8 @@
 """This module ranks the worst places of a study's networks."""
 
 import logging
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from routerisk.analysis.hotspots.causes import (
     yearly_risk_cause,
 )
 from routerisk.analysis.hotspots.names import place_name
-from routerisk.analysis.hotspots.places import PlacePicker, WorstPlace
+from routerisk.analysis.hotspots.places import PlacePicker, WorstPlace, locate
 from routerisk.analysis.hotspots.profile import (
     one_transport_by_group,
     scenario_shares,
@@ -40,6 +42,8 @@ from routerisk.routing.nearby import coverage_notices, places_near
 from routerisk.schemas.requests import HotspotsRequest, Ranking
 from routerisk.schemas.study import Hotspot, Hotspots
 from routerisk.storage.data import NetworkData, StudyData, assumptions_of
+from routerisk.storage.fields import NotStored
+from routerisk.storage.overview import Overview
 from routerisk.wording import listed
 
 _LOG = logging.getLogger(__name__)
@@ -49,14 +53,14 @@ _RIVALS_PER_PLACE = 3  # As the values vary, the stretches of a list this many t
 _MOST_VULNERABLE_PLACES = 3
 
 
-def hotspots(study: StudyData, request: HotspotsRequest) -> Hotspots:
-    """Return the worst distinct places, each with what drives it.
+def hotspots(study: StudyData, request: HotspotsRequest, overview: Overview | None = None) -> Hotspots:
+    """Return the worst distinct places, each with what drives it. An `overview` spares ranking the usual list again.
 
     Raises:
         InputError: The study lacks the people, the nature or the transports that the ranking needs.
     """
     ranking = _Ranking(study, request)
-    worst = ranking.worst_places(request.top)
+    worst = _listed_in(overview, request) or ranking.worst_places(request.top)
     notices = [*ranking.scope_notices(), *ranking.study_notices()]
     assumptions = [*assumptions_of(ranking.networks), *study.parameters.routing.hotspots.assumptions()]
     spots: list[Hotspot] = []
@@ -86,6 +90,17 @@ def hotspots(study: StudyData, request: HotspotsRequest) -> Hotspots:
         notices=notices,
         assumptions=assumptions,
     )
+
+
+def _listed_in(overview: Overview | None, request: HotspotsRequest) -> list[WorstPlace]:
+    """Return the places that a request asks for if an overview lists them, and otherwise none."""
+    is_usual = request.by == "qra" and not (request.cargo or request.mode or request.sure)
+    if overview is None or not is_usual or isinstance(overview.worst_segment, NotStored):
+        return []
+    if len(overview.worst_segment) < request.top or not overview.worst_stretch_m.all():
+        return []
+    places = zip(overview.worst_segment.tolist(), overview.worst_stretch_m.tolist(), strict=True)
+    return [WorstPlace(segment, stretch_m, np.array([segment])) for segment, stretch_m in places][: request.top]
 
 
 class _Ranking:
@@ -122,16 +137,27 @@ class _Ranking:
             self._yearly_cargo = None
             self._transported = first.risk.cargoes.index(self.cargo)
 
-        self._yearly_risk = self._by_position("qra", self._yearly_cargo)
-        self._harm = self._by_position("environment", self._yearly_cargo)
-        self._trans_scores = self._by_position("trans", self._yearly_cargo)
-        self._values = self._by_position(request.by, self.cargo)
-        self._picker = PlacePicker(self.networks, self._values, study.parameters.routing.hotspots)
-        self.locate = self._picker.locate
+    @cached_property
+    def _values(self) -> Array:
+        return self._by_position(self._by, self.cargo)
+
+    @cached_property
+    def _picker(self) -> PlacePicker:
+        return PlacePicker(self.networks, self._values, self._study.parameters.routing.hotspots)
+
+    @cached_property
+    def _worst_first(self) -> Array:
         # The yearly risk breaks ties, and a segment whose value is zero does not rank. Segments with the same traffic
         # and no neighbours differ only by rounding, which must not decide their order.
-        keys = -np.array([self._yearly_risk, self._values], np.float32)
-        self._worst_first = np.lexsort(keys)[: np.count_nonzero(keys[1])]
+        keys = -np.array([self._by_position("qra", self._yearly_cargo), self._values], np.float32)
+        return np.lexsort(keys)[: np.count_nonzero(keys[1])]
+
+    def locate(self, position: int) -> tuple[NetworkData, int]:
+        """Return the network at a position, and the index of the segment there."""
+        return locate(self.networks, position)
+
+    def _yearly(self, by: Ranking, network: NetworkData, segment: int) -> Any:
+        return values.ranked_values(network, by, self._yearly_cargo, np.array([segment]))[0]
 
     def _by_position(self, by: Ranking, cargo: str | None) -> Array:
         return np.concatenate([values.ranked_values(network, by, cargo) for network in self.networks])
@@ -213,11 +239,11 @@ class _Ranking:
             lon=lon,
             segment_id=network.first_id + segment,
             stretch_m=place.stretch_m,
-            expected_fatalities_per_km_year=self._yearly_risk[place.position],
+            expected_fatalities_per_km_year=self._yearly("qra", network, segment),
             expected_fatalities_per_transport_km=per_transport_km,
             expected_fatalities_by_group=by_group,
-            expected_harm_m2_per_km_year=self._harm[place.position] if network.has_nature else None,
-            trans_score=self._trans_scores[place.position],
+            expected_harm_m2_per_km_year=self._yearly("environment", network, segment) if network.has_nature else None,
+            trans_score=self._yearly("trans", network, segment),
             cause=self._cause(network, segment),
             cargo=self._cargo_of_cause(network, segment),
             vulnerable_places=nearby[:_MOST_VULNERABLE_PLACES],

@@ -103,20 +103,26 @@ class RouteLines:
 
 def routes_of(network: NetworkData, rule: ZonedRoutes, bounds: Array | None = None) -> RouteLines:
     """Return a network's routes that have zones: all, or those with a segment's middle in the `bounds`."""
-    links = network.links
     segments = network.segments
-    is_chosen = _is_route(network, rule)
+    candidates = np.arange(len(network.links))
     if bounds is not None:
         is_inside = ((segments.middle_xy >= bounds[:2]) & (segments.middle_xy <= bounds[2:])).all(axis=1)
-        is_chosen &= segments.sum_by_link(is_inside.astype(float)) > 0
-    chosen = np.flatnonzero(is_chosen)
+        candidates = np.unique(segments.link[is_inside])
+    return routes_among(network, rule, candidates)
+
+
+def routes_among(network: NetworkData, rule: ZonedRoutes, candidates: Array) -> RouteLines:
+    """Return those of some links, in rising order, that are routes with zones."""
+    links = network.links
+    segments = network.segments
+    chosen = candidates[_is_route(network, rule, candidates)]
     if not len(chosen):
         return RouteLines.joined([])
     return RouteLines.of(
         lines=links.pieces(chosen, np.zeros(len(chosen)), links.length_m[chosen]),
         width_m=segments.width_m[segments.first_of_link[chosen]],
         mode=network.mode,
-        names=[links.names[name] for name in links.way_name[links.way[chosen]].tolist()],
+        names=[links.name(link) for link in chosen.tolist()],
         is_named=[any(links.labels[label]) for label in links.way_label[links.way[chosen]].tolist()],
     )
 
@@ -129,16 +135,17 @@ def unmatched_names(networks: Sequence[NetworkData], rule: ZonedRoutes) -> list[
     return [name for name in rule.named if not any(road_key(name) in index for index in indexes)]
 
 
-def _is_route(network: NetworkData, rule: ZonedRoutes) -> Array:
-    """Return whether each link has zones. An assumed flow alone never makes a route of a minor road."""
+def _is_route(network: NetworkData, rule: ZonedRoutes, chosen: Array) -> Array:
+    """Return whether each chosen link has zones. An assumed flow alone never makes a route of a minor road."""
     links = network.links
     if rule.named:
         index = index_of(links)
         ways = [index[key][1] for key in map(road_key, rule.named) if key in index]
-        return np.isin(links.way, np.concatenate([np.empty(0, int), *ways]))
-    first_segment = network.segments.first_of_link[:-1]
-    transports = network.map.yearly.flows[:, first_segment].sum(axis=0) / network.segments.flow_share[first_segment]
-    is_route = np.isin(KINDS, rule.kinds)[links.kind] & (transports > 0)
+        return np.isin(links.way[chosen], np.concatenate([np.empty(0, int), *ways]))
+    first_segment = network.segments.first_of_link[chosen]
+    flows = network.map.yearly.by_period[..., first_segment].sum(axis=1)
+    transports = flows.sum(axis=0) / network.segments.flow_share[first_segment]
+    is_route = np.isin(KINDS, rule.kinds)[links.way_kind[links.way[chosen]]] & (transports > 0)
     are_assumed = any(notice.code == FLOWS_ASSUMED.code for notice in network.notes.flow_notices)
     if rule.least_given_transports is not None and not are_assumed:
         is_route |= (transports > 0) & (transports.round(3) >= rule.least_given_transports)

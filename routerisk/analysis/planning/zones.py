@@ -58,7 +58,11 @@ class NetworkZones:
         return any(len(self.routes.with_zone(zone)) for zone in self.zones)
 
     def shapes(
-        self, bounds: Sequence[float] | Array | None = None, mode: Mode | None = None, tolerance_m: float = FINEST_M
+        self,
+        bounds: Sequence[float] | Array | None = None,
+        mode: Mode | None = None,
+        tolerance_m: float = FINEST_M,
+        routes: RouteLines | None = None,
     ) -> list[ZoneShape]:
         """Return each zone that has land, the widest first.
 
@@ -66,7 +70,10 @@ class NetworkZones:
             bounds: The west, south, east and north in metres. The shapes are then complete only within them.
             mode: The one mode whose routes count.
             tolerance_m: How finely to draw. A zone that is narrower than this is left out.
+            routes: The routes near the bounds, if the caller has found them. Otherwise all are indexed.
         """
+        if routes is None:
+            routes = self.routes
         window = None
         if bounds is not None:
             window = shapely.box(*bounds)
@@ -74,9 +81,9 @@ class NetworkZones:
         for zone in reversed(self.zones):
             if zone.distance_m < tolerance_m:
                 continue
-            chosen = self.routes.with_zone(zone, window, mode)
+            chosen = routes.with_zone(zone, window, mode)
             if len(chosen):
-                land = self.routes.land_within(chosen, zone.distance_m, max(tolerance_m, FINEST_M))
+                land = routes.land_within(chosen, zone.distance_m, max(tolerance_m, FINEST_M))
                 shapes.append(ZoneShape(zone.title, float(zone.distance_m), land))
         return shapes
 

@@ -16,7 +16,6 @@ from routerisk.analysis.decisions.demand import GIVE_TRIPS, Demand
 from routerisk.analysis.decisions.districts import Districts, grid_districts, usual_side_m
 from routerisk.analysis.decisions.situation import Situation
 from routerisk.analysis.geometry import areas_of, segments_geojson
-from routerisk.analysis.overview import with_overview
 from routerisk.analysis.whatif.applied import AppliedChange
 from routerisk.analysis.whatif.changes import ChangeApplier
 from routerisk.analysis.whatif.draws import sureness_of
@@ -80,7 +79,7 @@ class WhatIfResult:
             networks={mode: _with_notice(network, is_whatif) for mode, network in study.networks.items()},
         )
         added_people = People.joined(self.added_people) if self.added_people else None
-        return with_overview(complete_changed_study(study, added_people, progress))
+        return complete_changed_study(study, added_people, progress)
 
 
 def _with_notice(network: NetworkData, notice: Notice) -> NetworkData:

@@ -211,6 +211,13 @@ class Links:
         first = self.first_vertex[:-1]
         return np.hstack([np.minimum.reduceat(self.vertex_xy, first), np.maximum.reduceat(self.vertex_xy, first)])
 
+    def whole_lines(self, chosen: Array) -> Array:
+        """Return the lines of some links in metres. Those that meet share their end exactly, so they can be joined."""
+        if not len(chosen):
+            return np.empty(0, object)
+        vertex, line_of_vertex = ranges(self.first_vertex[chosen], self.first_vertex[chosen + 1])
+        return np.asarray(shapely.linestrings(self.vertex_xy[vertex], indices=line_of_vertex))
+
     def packed(self) -> Shapes:
         """Return each link as a line in metres, in a form that takes less memory than `lines`."""
         return Shapes.of(map(self._lines_of, blocks_of(len(self))))
@@ -265,7 +272,8 @@ class Links:
 
     def name(self, link: int) -> str:
         """Return a link's name, as a driver would know it."""
-        return self.names[int(self.way_name[self.way[link]])]
+        way = self.way[link]
+        return _display_name(self.labels[self.way_label[way]], KINDS[self.way_kind[way]], self.way_is_roundabout[way])
 
     def position(self, link: Array, along_m: Array) -> tuple[Array, Array]:
         """Return the points at these distances from the links' tails, and the unit vectors of the links there."""

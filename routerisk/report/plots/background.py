@@ -8,7 +8,7 @@ from routerisk.compute.arrays import Array
 from routerisk.network.graph.links import KINDS, Links
 from routerisk.report.paper import MM_PER_POINT, Paper
 from routerisk.report.plots.canvas import Canvas
-from routerisk.report.plots.map_data import link_lines, map_data
+from routerisk.report.plots.map_data import map_data
 from routerisk.report.plots.map_key import area_entry
 from routerisk.storage.data import StudyData
 
@@ -65,7 +65,7 @@ def links_in_view(study: StudyData, links: Links, paper: Paper) -> tuple[Array, 
 
 
 def _draw_links(canvas: Canvas, links: Links, chosen: Array, width_m: float, least_width: float) -> None:
-    lines = link_lines(links, chosen)
+    lines = links.whole_lines(chosen)
     colour = _LINE_COLOURS[links.mode]
     if links.mode == "rail":
         canvas.add_lines(lines, colour, least_width, zorder=1.7, linestyle=_RAIL_DASHES)

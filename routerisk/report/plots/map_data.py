@@ -9,9 +9,8 @@ import pyarrow
 import shapely
 from pyarrow import compute, parquet
 
-from routerisk.compute.arrays import Array, ranges
+from routerisk.compute.arrays import Array
 from routerisk.io.projection import Projection
-from routerisk.network.graph.links import Links
 from routerisk.report.paper import Paper
 from routerisk.storage.data import StudyData
 
@@ -111,11 +110,3 @@ def map_data(study: StudyData) -> MapData:
             settled_land=_LayerPart(study, "people", "basis", ["land use", "streets"]),
         )
     return _BY_STUDY[study]
-
-
-def link_lines(links: Links, chosen: Array) -> Array:
-    """Return the lines of some links in metres. Those that meet share their end exactly, so they can be joined."""
-    if not len(chosen):
-        return np.empty(0, object)
-    vertex, line_of_vertex = ranges(links.first_vertex[chosen], links.first_vertex[chosen + 1])
-    return np.asarray(shapely.linestrings(links.vertex_xy[vertex], indices=line_of_vertex))

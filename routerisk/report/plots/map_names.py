@@ -11,7 +11,6 @@ from routerisk.exposure.towns import Towns
 from routerisk.report.labels import BESIDE_THE_STREET_MM, Label, Lettering
 from routerisk.report.plots import fonts
 from routerisk.report.plots.background import STREET_LEVEL_M_PER_MM, links_in_view
-from routerisk.report.plots.map_data import link_lines
 from routerisk.report.plots.map_labels import QUIET_INK, MapLabels
 from routerisk.schemas.requests import Mode
 from routerisk.storage.data import StudyData
@@ -165,7 +164,7 @@ def _named_lines(
             weight = np.concatenate([weight, links.length_m[minor]])
         if not len(chosen):
             continue
-        lines = link_lines(links, chosen)
+        lines = links.whole_lines(chosen)
         if len(subject):
             middles = shapely.points(paper.to_mm(links.position(chosen, links.length_m[chosen] / 2)[0]))
             weight = weight * (1 + 20 * shapely.dwithin(subject_lines, middles, 0.3))
