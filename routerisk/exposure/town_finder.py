@@ -80,7 +80,7 @@ class TownFinder:
 
     def towns_of_addresses(self) -> tuple[list[str], Array]:
         """Return the towns that addresses name, and the middle of each one's addresses as [town, xy]."""
-        addresses = self._addresses()
+        addresses = self._addresses_near(None)
         xy = shapely.get_coordinates(addresses.tree.geometries)
         names = sorted(set(addresses.names))
         middles = [np.median(xy[addresses.names == name], axis=0) for name in names]
