@@ -1,70 +1,92 @@
-// The search box finds a street or a place by name, and flies to it.
+// The search on the map flies to what is picked, and marks it. The state holds its name and its point.
 
-import { ask } from "./api.js";
-import { failure } from "./core/outlet.js";
+import { change, declare, drop, get, has, refresh, subscribe } from "./core/state.js";
 import { button, byId, element, fill } from "./dom.js";
-import { titled } from "./format.js";
+import { find, finderBox, nameOf } from "./fields/finder.js";
+import { displayIn } from "./fields/inputs.js";
+import { FOUND } from "./map/colours.js";
+import { shape } from "./map/overlay.js";
+import { pointOf, textOf } from "./points.js";
 
-const PAUSE_MS = 200;
-const LABEL = "Search for a street";
+/** @import { Changes } from "./core/state.js" */
+/** @import { Found } from "./fields/finder.js" */
+/** @import { Drawing } from "./map/overlay.js" */
 
-/** @param {import("./map/map.js").StudyMap} map */
-export function offerSearch({ view, camera }) {
-  const box = element("input", { type: "search", placeholder: LABEL, ariaLabel: LABEL, maxLength: 200 });
-  const results = element("div.matches", { ariaLive: "polite" });
-  const holder = byId("search");
-  let timer = 0;
+const UNMARKED = { found: null, found_at: null };
 
-  /** @param {Schemas["Found"]} match */
-  function go({ name, lat, lon, bounds: [west, south, east, north] }) {
-    clearTimeout(timer);
-    box.value = name;
-    fill(results);
-    const fittingZoom = view.cameraForBounds([west, south, east, north], { padding: 60 })?.zoom ?? 16;
-    camera.flyTo([lon, lat], Math.min(fittingZoom, 16.5));
-    view.getCanvas().focus();
+declare(...Object.keys(UNMARKED));
+
+/**
+ * These are the courses of the lines that were found, by name and point. A link's course is asked for again.
+ * @type {Map<string, Found["geometry"]>}
+ */
+const courses = new Map();
+
+/** @param {Found} match */
+function markOf(match) {
+  return { found: nameOf(match), found_at: textOf([match.lon, match.lat]) };
+}
+
+/** @param {{ found: string, found_at: string }} mark */
+function courseOf(mark) {
+  const identity = JSON.stringify(mark);
+  if (!courses.has(identity)) {
+    courses.set(identity, null);
+    find(mark.found).then(
+      ({ matches }) => {
+        for (const match of matches) courses.set(JSON.stringify(markOf(match)), match.geometry);
+        refresh();
+      },
+      () => {}, // The pin alone then marks the place.
+    );
   }
+  return courses.get(identity) ?? null;
+}
 
-  /** @param {Schemas["Matches"]} answer */
-  function offer({ matches, notices }) {
-    const note = notices[0]?.text ?? (!matches.length && "Nothing has that name. Try a part of it.");
-    const buttons = matches.map((one) => button([one.name, element("span.quiet", titled(one.kind))], () => go(one)));
-    fill(results, buttons, note && element("p.quiet", note));
+/**
+ * Return the marks of what was found.
+ * @returns {Drawing}
+ */
+export function foundMarks() {
+  const mark = { found: get("found"), found_at: get("found_at") };
+  const point = pointOf(mark.found_at);
+  if (!point || !mark.found) {
+    Object.keys(UNMARKED).filter(has).forEach(drop);
+    return {};
   }
-
-  /** Show what fits the text in the box, and return the best match. */
-  async function search() {
-    const typed = box.value;
-    if (!typed.trim()) return fill(results);
-    try {
-      /** @type {Schemas["Matches"]} */
-      const answer = await ask({ path: "search", query: { text: typed } });
-      if (typed !== box.value) return;
-      offer(answer);
-      return answer.matches[0];
-    } catch (error) {
-      if (typed === box.value) fill(results, failure(error, search));
-    }
-  }
-
-  box.oninput = () => {
-    clearTimeout(timer);
-    timer = setTimeout(search, PAUSE_MS);
+  return {
+    shapes: [shape(courseOf(mark), FOUND, { width: 20, isHalo: true })],
+    pins: [{ point, kind: ".spot.found", label: mark.found }],
   };
-  holder.onkeydown = async (event) => {
-    const stops = [box, ...results.querySelectorAll("button")];
-    const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-    if (step) {
-      event.preventDefault();
-      stops.at((stops.findIndex((stop) => stop === event.target) + step) % stops.length)?.focus();
-    } else if (event.key === "Escape") {
-      fill(results);
-      box.focus();
-    } else if (event.key === "Enter" && event.target === box) {
-      const best = await search();
-      if (best) go(best);
-    }
-  };
-  view.on("click", () => fill(results));
-  fill(holder, box, results);
+}
+
+/**
+ * @param {import("./map/map.js").StudyMap} map
+ * @param {(match: Found) => Changes | undefined} alsoChanged This says what the open task makes of a match.
+ */
+export function offerSearch({ view, camera }, alsoChanged) {
+  const { control, list } = finderBox({
+    label: "Search the map",
+    placeholder: "Street, address, town or coordinates",
+    onpick(match) {
+      const mark = markOf(match);
+      courses.set(JSON.stringify(mark), match.geometry);
+      control.value = mark.found;
+      change({ ...mark, ...alsoChanged(match) });
+      camera.flyToFound([match.lon, match.lat], match.bounds);
+      view.getCanvas().focus({ preventScroll: true });
+    },
+  });
+  const display = displayIn(control);
+  const clear = button(["×", { ariaLabel: "Clear the search" }], () => {
+    control.value = "";
+    change(UNMARKED);
+    control.focus();
+  });
+  control.onfocus = () => control.select();
+  fill(byId("search"), element("div.finder", control, clear, list));
+  subscribe(() => {
+    display(get("found"));
+    clear.hidden = !has("found");
+  });
 }

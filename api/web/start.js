@@ -6,15 +6,15 @@ import { runPage } from "./core/page.js";
 import { byId, element, fill, messageOf } from "./dom.js";
 import { JOBS } from "./jobs.js";
 import { createMap } from "./map/map.js";
-import { offerSearch } from "./search.js";
 
-/** @param {Schemas["StudySummary"]} study */
-async function mapOf(study) {
+/** @param {import("./map/style.js").Mapped} mapped */
+async function mapOf(mapped) {
+  const { study } = mapped;
   if (!study.bounds) {
     throw new Refusal("This study is a link table, so it has no map. Ask for routes at /api/v1/routes.");
   }
   try {
-    return await createMap(study, study.bounds);
+    return await createMap(mapped, study.bounds);
   } catch (error) {
     console.error(messageOf(error));
     throw new Refusal("This browser cannot draw the map. Switch on WebGL, or use another browser.");
@@ -28,8 +28,7 @@ export async function start() {
     const [study, choices] = await Promise.all([ask({ path: "study" }), ask({ path: "choices" })]);
     document.title = `${study.name} · routerisk`;
     byId("title").textContent = study.name;
-    const map = await mapOf(study);
-    offerSearch(map);
+    const map = await mapOf({ study, choices });
     runPage({ study, choices, map }, JOBS, "route");
   } catch (error) {
     fill(byId("panel"), failure(error, start));

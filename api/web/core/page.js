@@ -1,5 +1,6 @@
 // This module draws the whole page from the state: the tabs, the open task's fields and result, and the map.
 
+import { foundMarks, offerSearch } from "../search.js";
 import { recordUses, showFields } from "./field.js";
 import { Panel } from "./panel.js";
 import { change, declare, drop, droppedFromLink, get, subscribe } from "./state.js";
@@ -23,6 +24,7 @@ import { showTabs } from "./tabs.js";
  * @property {() => Layers} [layers] This reads what the map shows of the study.
  * @property {() => Drawing} [marks] This reads what the user has put on the map.
  * @property {(point: Point) => void} [click]
+ * @property {(match: Schemas["Found"]) => import("./state.js").Changes} [found] This acts on a pick in the search.
  * @property {(files: File[]) => void} [drop]
  */
 /** @typedef {{ name: string, title: string, create: (context: Context) => Task }} TaskEntry */
@@ -65,13 +67,14 @@ export function runPage(context, jobs, taskForFiles) {
     const layers = recordUses(() => task.layers?.() ?? {});
     const marks = recordUses(() => task.marks?.() ?? {});
     showFields([...questions.map((question) => question.uses), layers.uses, marks.uses]);
-    map.show(layers.result, [...questions.flatMap((question) => question.drawing ?? []), marks.result]);
+    map.show(layers.result, [foundMarks(), ...questions.flatMap((question) => question.drawing ?? []), marks.result]);
     panel.reportLink(droppedFromLink());
     panel.fit();
     if (results.some((result) => appeared.includes(result))) panel.revealResult();
   }
 
   map.onPick((point) => tasks[openName()].click?.(point));
+  offerSearch(map, (match) => tasks[openName()].found?.(match));
   document.ondragover = (event) => event.preventDefault();
   document.ondrop = (event) => {
     event.preventDefault();

@@ -1,6 +1,7 @@
 // The panel holds the open task: its form and its result. It keeps the start of a new result in view.
 
 import { button, byId, element, fill, fitTables } from "../dom.js";
+import { recallSerious } from "./serious.js";
 
 /** @import { Task } from "./page.js" */
 
@@ -19,9 +20,11 @@ export class Panel {
     button("See or change what was asked", () => this.#putFormFirst()),
   );
   #openName = "";
+  #recallSerious;
 
   constructor() {
     fill(this.#scroller, this.#linkNote, this.#section);
+    this.#recallSerious = recallSerious(this.#scroller);
     addEventListener("resize", () => this.fit());
     this.#scroller.addEventListener("toggle", () => this.fit(), { capture: true });
   }
@@ -62,6 +65,7 @@ export class Panel {
 
   fit() {
     fitTables(this.#section);
+    this.#recallSerious();
   }
 
   /** Scroll the start of the result into view, but never the field in which the user works out of it. */

@@ -4,6 +4,7 @@ import { answerTo, Refusal } from "../api.js";
 import { button, element, keepingPlace } from "../dom.js";
 import { recordUses } from "./field.js";
 import { failure, Outlet } from "./outlet.js";
+import { putSeriousFirst } from "./serious.js";
 import { amend, declare, get, refresh, restore, snapshot } from "./state.js";
 
 /** @import { Call, Control } from "../api.js" */
@@ -166,6 +167,7 @@ export class Question {
       const { content, drawing } = make();
       this.drawing = drawing;
       this.#outlet.show(content);
+      putSeriousFirst(this.#outlet.body);
     });
     return true;
   }

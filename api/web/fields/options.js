@@ -29,7 +29,7 @@ export function namedCargoes({ cargoes, substances }) {
 /** @param {Schemas["StudySummary"]} study */
 export function scores(study) {
   /** @type {Options} */
-  const options = { qra: "Fatalities", trans: "TRANS score" };
+  const options = { qra: "Expected deaths", trans: "TRANS score" };
   if (Object.keys(study.receptors_km2).length) options.environment = "Harm to nature";
   return options;
 }

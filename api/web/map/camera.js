@@ -9,6 +9,8 @@ import { amend, declare, drop, get, has } from "../core/state.js";
 
 export const MOST_ZOOM = 19;
 const RESULT_ZOOM = 17;
+const STREET_ZOOM = 16;
+const WIDEST_FOUND_ZOOM = 11;
 const SMALLEST_PIXELS = 60; // A result that is smaller than this on the screen is zoomed in on.
 
 declare("view");
@@ -24,11 +26,18 @@ export function linkedView() {
   return null;
 }
 
-/** @param {(Geometry | null)[]} geometries */
-function boundsOf(geometries) {
+/**
+ * Return the bounds of some shapes, within half a turn of a longitude. They may so run on past 180°.
+ * @param {(Geometry | null)[]} geometries
+ * @param {number} nearLon
+ */
+function boundsOf(geometries, nearLon) {
   const numbers = geometries.flatMap((geometry) => geometry?.coordinates.flat(4) ?? []).map(Number);
   const bounds = new maplibregl.LngLatBounds();
-  for (let index = 0; index < numbers.length; index += 2) bounds.extend([numbers[index], numbers[index + 1]]);
+  for (let index = 0; index < numbers.length; index += 2) {
+    const turns = Math.round((nearLon - numbers[index]) / 360);
+    bounds.extend([numbers[index] + 360 * turns, numbers[index + 1]]);
+  }
   return bounds;
 }
 
@@ -76,7 +85,7 @@ export class Camera {
    * @param {(Geometry | null)[]} geometries
    */
   reveal(geometries) {
-    const bounds = boundsOf(geometries);
+    const bounds = boundsOf(geometries, this.#map.getCenter().lng);
     if (bounds.isEmpty() || this.#isHeldByLink) return;
     const corners = [bounds.getSouthWest(), bounds.getNorthEast()];
     const isInSight = corners.every((corner) => this.#map.getBounds().contains(corner));
@@ -86,19 +95,27 @@ export class Camera {
 
   /** @param {(Geometry | null)[]} geometries */
   zoomTo(geometries) {
-    const bounds = boundsOf(geometries);
+    const bounds = boundsOf(geometries, this.#map.getCenter().lng);
     if (bounds.isEmpty()) return;
     const isTiny = bounds.getSouthWest().distanceTo(bounds.getNorthEast()) < 100;
     const maxZoom = isTiny ? MOST_ZOOM : RESULT_ZOOM;
     this.#map.fitBounds(bounds, { padding: this.#padding(), maxZoom, maxDuration: 1200 });
   }
 
-  /**
-   * @param {Point} center
-   * @param {number} zoom
-   */
-  flyTo(center, zoom) {
+  /** @param {Point} center */
+  flyTo(center, zoom = STREET_ZOOM) {
     this.#isChosen = true;
     this.#map.flyTo({ center, zoom, maxDuration: 1500 });
+  }
+
+  /**
+   * Fly to a point, and show as much of the bounds round it as can still be read.
+   * @param {Point} point
+   * @param {number[]} bounds
+   */
+  flyToFound(point, [west, south, east, north]) {
+    const corners = { type: "MultiPoint", coordinates: [west, south, east, north] };
+    const fitting = this.#map.cameraForBounds(boundsOf([corners], point[0]), { padding: 50 })?.zoom ?? STREET_ZOOM;
+    this.flyTo(point, Math.min(Math.max(fitting, WIDEST_FOUND_ZOOM), RESULT_ZOOM));
   }
 }

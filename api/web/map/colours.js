@@ -1,29 +1,52 @@
 // Scales darken as they rise, and series are Okabe and Ito's, so that both read for the colour-blind.
 
-/** @typedef {{ title: string, limits: number[], colours: string[], least?: number }} Scale */
+/**
+ * @typedef {object} Scale A value takes the colour, and the width, after the last limit that it reaches.
+ * @property {string} title
+ * @property {number[]} limits
+ * @property {string[]} colours
+ * @property {number[]} [widths]
+ * @property {number} [least] Nothing is drawn below this value.
+ * @property {boolean} [isChance] The key words its limits as "1 in 10 million a year".
+ * @property {string} [property] The tiles hold the value under this name. The default is "value".
+ */
 
-const HEAT = ["#f6d24a", "#f59a3c", "#de5148", "#a02a6c", "#45106e"];
+const HEAT = { colours: ["#f6d24a", "#f59a3c", "#de5148", "#a02a6c", "#45106e"], widths: [3, 3.6, 4.4, 5.4, 6.6] };
+const HATCH_GAPS = [20, 10, 5];
 export const INK = "#1d232a";
 export const SERIES = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"];
 export const MORE = "#d55e00";
 export const LESS = "#0072b2";
-export const PLACES = "#00745c";
+export const PLACES = "#004d40";
 export const BANS = "#b3001b";
+export const CONTOUR_LINE = "#3442a8";
+export const ZONES = "#6b4a12";
+export const FOUND = "#8fd8ff";
+export const SELECTED = "#0f9be8";
 /** @type {Record<string, string>} */
 export const LIMITS = { alarp: "#c98a00", intolerable: "#c62d1f" };
 export const NATURE = { water: "#8fcfd1", wetland: "#a6d6c4", forest: "#b9d9a8", farmland: "#eef0d2" };
 export const PROTECTED = "#2f8f46";
 
 /**
- * A value takes the colour after the last limit that it reaches.
- * @type {Record<string, Scale>}
+ * Return the pixels between the lines that hatch a planning zone. The narrower the zone, the closer they lie.
+ * @param {number} index The narrowest zone is the first.
+ * @param {number} count
  */
+export function hatchGapOf(index, count) {
+  return HATCH_GAPS[Math.min(count - 1 - index, HATCH_GAPS.length - 1)];
+}
+
+/** @type {Record<string, Scale>} */
 export const SCALES = {
-  qra: { title: "Expected fatalities per km and year", limits: [1e-7, 1e-6, 1e-5, 1e-4], colours: HEAT },
-  trans: { title: "TRANS score", limits: [50, 100, 150, 200], colours: HEAT },
-  environment: { title: "Harm to nature, m² per km and year", limits: [0.01, 0.1, 1, 10], colours: HEAT },
+  qra: { title: "Expected deaths on a kilometre", limits: [1e-7, 1e-6, 1e-5, 1e-4], isChance: true, ...HEAT },
+  trans: { title: "TRANS score", limits: [50, 100, 150, 200], ...HEAT },
+  environment: { title: "Harm to nature, m² per km and year", limits: [0.01, 0.1, 1, 10], ...HEAT },
   contours: {
-    title: "Individual risk per year",
+    title: "Individual risk at a spot",
+    property: "individual_risk_per_year",
+    isChance: true,
+    widths: [0.7, 1.4, 2.4, 3.6],
     limits: [1e-7, 1e-6, 1e-5],
     least: 1e-8,
     colours: ["#e6e2f3", "#cdc5e8", "#a99cd6", "#7d6abd"],

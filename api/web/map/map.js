@@ -3,15 +3,16 @@
 import { failure } from "../core/outlet.js";
 import { byId, element, fill } from "../dom.js";
 import { Camera, linkedView, MOST_ZOOM } from "./camera.js";
-import { drawLabel } from "./labels.js";
+import { addImage } from "./images.js";
 import { showKey } from "./legend.js";
-import { Pins } from "./overlay.js";
-import { styleFor } from "./style.js";
+import { Pins } from "./pins.js";
+import { collection, styleFor } from "./style.js";
 
+/** @import { GeoJSONSource } from "maplibre-gl" */
 /** @import { Cause } from "../core/state.js" */
 /** @import { Point } from "../points.js" */
 /** @import { Drawing, Shape } from "./overlay.js" */
-/** @import { Layers } from "./style.js" */
+/** @import { Layers, Mapped } from "./style.js" */
 
 /** @typedef {Awaited<ReturnType<typeof createMap>>} StudyMap */
 
@@ -19,10 +20,10 @@ const WIDE = 900;
 const LOST_TILES = "A part of the map did not load, so it may show too little. Check that routerisk still runs.";
 
 /**
- * @param {Schemas["StudySummary"]} study
- * @param {number[]} bounds
+ * @param {Mapped} mapped
+ * @param {number[]} bounds Across the 180th meridian, west is greater than east.
  */
-export async function createMap(study, [west, south, east, north]) {
+export async function createMap(mapped, [west, south, east, north]) {
   const key = /** @type {HTMLDetailsElement} */ (byId("key"));
   key.open = innerWidth > WIDE;
   const padding = () => {
@@ -30,7 +31,7 @@ export async function createMap(study, [west, south, east, north]) {
     return { top: 60, right: 50, bottom: 40, left };
   };
   /** @type {[number, number, number, number]} */
-  const home = [west, south, east, north];
+  const home = [west, south, west > east ? east + 360 : east, north];
   const view = new maplibregl.Map({
     container: "map",
     ...(linkedView() ?? { bounds: home }),
@@ -40,16 +41,16 @@ export async function createMap(study, [west, south, east, north]) {
     doubleClickZoom: false,
     maxPitch: 0,
     maxZoom: MOST_ZOOM,
-    renderWorldCopies: false,
+    renderWorldCopies: west > east,
   });
   view.touchZoomRotate.disableRotation();
   view.keyboard.disableRotation();
   // MapLibre takes markup for the credit, so the text is escaped first.
-  const credit = element("span", study.credit).innerHTML;
+  const credit = element("span", mapped.study.credit).innerHTML;
   view.addControl(new maplibregl.AttributionControl({ compact: false, customAttribution: credit }));
   view.addControl(new maplibregl.NavigationControl({ showCompass: false }));
   view.addControl(new maplibregl.ScaleControl(), "bottom-right");
-  view.on("styleimagemissing", ({ id }) => drawLabel(view, id));
+  view.on("styleimagemissing", ({ id }) => addImage(view, id));
   view.on("idle", () => {
     document.body.dataset.map = "idle";
   });
@@ -69,9 +70,17 @@ export async function createMap(study, [west, south, east, north]) {
 
   function loadAgain() {
     fill(byId("map-failure"));
-    view.setStyle(styleFor(home, layers, shapes), { diff: false });
+    view.setStyle(styleFor(mapped, layers, shapes, pins.arrange()), { diff: false });
   }
 
+  function arrangePins() {
+    /** @type {GeoJSONSource | undefined} */
+    const room = view.getSource("room");
+    room?.setData(collection(pins.arrange()));
+  }
+
+  view.on("moveend", arrangePins);
+  key.addEventListener("toggle", arrangePins);
   view.on("error", () => fill(byId("map-failure"), failure(new Error(LOST_TILES), loadAgain)));
 
   return {
@@ -87,9 +96,9 @@ export async function createMap(study, [west, south, east, north]) {
       const groups = drawings.flatMap((drawing) => drawing.key ?? []);
       layers = wanted.givesWay && groups.length ? { ...wanted, score: "" } : wanted;
       shapes = drawings.flatMap((drawing) => drawing.shapes ?? []).filter((shape) => shape.geometry);
-      view.setStyle(styleFor(home, layers, shapes));
       pins.show(drawings.flatMap((drawing) => drawing.pins ?? []));
-      showKey(study, layers, groups);
+      showKey(mapped, layers, groups);
+      view.setStyle(styleFor(mapped, layers, shapes, pins.arrange()));
       for (const drawing of drawings) {
         if (drawing.focus && !revealed.has(drawing)) camera.reveal(drawing.focus);
         revealed.add(drawing);
@@ -104,10 +113,10 @@ export async function createMap(study, [west, south, east, north]) {
      */
     onPick(pick) {
       view.on("click", (event) => {
-        if (event.originalEvent.target === view.getCanvas()) pick(event.lngLat.toArray());
+        if (event.originalEvent.target === view.getCanvas()) pick(event.lngLat.wrap().toArray());
       });
       view.getCanvas().addEventListener("keydown", (event) => {
-        if (event.key === "Enter") pick(view.getCenter().toArray());
+        if (event.key === "Enter") pick(view.getCenter().wrap().toArray());
       });
     },
   };

@@ -1,6 +1,7 @@
 // This module makes a small SVG chart with two axes, on which lines and dots are drawn.
 
 import { element, swatch } from "../dom.js";
+import { explained } from "../results/terms.js";
 
 /** @typedef {{ label: string, from: number, to: number, log?: boolean, whole?: boolean }} Axis */
 /** @typedef {{ name?: string, dashes?: string, width?: number }} LineStyle */
@@ -33,7 +34,7 @@ export function captioned(title, picture, key = []) {
   picture.setAttribute("role", "img");
   picture.setAttribute("aria-label", title);
   const entries = key.map(([colour, text, kind]) => element("span", swatch(colour, kind), text));
-  return element("figure", element("figcaption", title), picture, element("div.series", entries));
+  return element("figure", element("figcaption", explained(title)), picture, element("div.series", entries));
 }
 
 /**

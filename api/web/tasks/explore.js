@@ -1,19 +1,20 @@
-// The Explore tab shows the layers, and the profile of the segment that is clicked.
+// The Explore tab is the first screen. It shows the layers, and the profile of the place that is clicked.
 
 import { Question } from "../core/question.js";
 import { change, declare, drop, get, has } from "../core/state.js";
-import { element } from "../dom.js";
+import { button, element } from "../dom.js";
 import { choice, tick } from "../fields/inputs.js";
-import { fields, placed } from "../fields/layout.js";
+import { fields, placed, shownIf } from "../fields/layout.js";
 import { modes, namedCargoes, scores } from "../fields/options.js";
-import { INK } from "../map/colours.js";
-import { shape } from "../map/overlay.js";
 import { pointOf, textOf } from "../points.js";
-import { overview } from "../results/overview.js";
-import { segmentProfile } from "../results/segment.js";
-import { FOOTPRINT_KEYS, footprints } from "./footprints.js";
+import { introduction, overview } from "../results/overview.js";
+import { figureOf, nearestOf, pinOf, scopeOf } from "../results/ranking.js";
+import { explained } from "../results/terms.js";
+import { withTown } from "../wording.js";
+import { profileQuestions } from "./profile.js";
 
 /** @import { Context, Task } from "../core/page.js" */
+/** @import { Hotspots } from "../results/ranking.js" */
 
 declare("at");
 
@@ -21,6 +22,42 @@ function clickedPoint() {
   const point = pointOf(get("at"));
   if (has("at") && !point) drop("at");
   return point;
+}
+
+/**
+ * Return the worst place of a ranking, in the panel and on the map.
+ * @param {Context} context
+ * @param {Hotspots} answer
+ */
+function worstPlace({ study, map }, answer) {
+  const [spot] = answer.hotspots;
+  if (!spot) return { content: element("p.hint", `No place ranks. ${scopeOf(answer)}`) };
+  const isOfAll = !answer.cargo && !answer.modes_left_out?.length;
+  const open = () => {
+    change({ at: textOf([spot.lon, spot.lat]) });
+    map.camera.flyTo([spot.lon, spot.lat]);
+  };
+  const sameRanking = {
+    by: answer.by === "qra" ? null : answer.by,
+    "top-mode": answer.modes_left_out?.length ? answer.modes[0] : null,
+    "top-cargo": answer.cargo ?? null,
+  };
+  const sentences = [
+    `${figureOf(answer, spot)}${study.flows_assumed ? ", on assumed traffic" : ""}.`,
+    answer.by !== "environment" && nearestOf(spot),
+    !isOfAll && scopeOf(answer),
+  ];
+  const content = element(
+    "div.worst",
+    element("strong", `The worst place is ${withTown(spot)}.`),
+    element("p", explained(sentences.filter(Boolean).join(" "))),
+    element(
+      "div.buttons",
+      button("Look at it", open),
+      button("The ten worst", () => change({ task: "top", place: null, ...sameRanking })),
+    ),
+  );
+  return { content, drawing: { pins: [{ ...pinOf(spot, open), text: "!", label: `Worst place: ${spot.name}` }] } };
 }
 
 /**
@@ -36,27 +73,43 @@ export function explore(context) {
   const contours = tick("Individual risk", "contours", true);
   const places = tick("Vulnerable places", "places", true);
   const bans = tick("Bans", "bans");
+  const zones = tick("Planning zones", "zones");
 
-  /** @type {Question<Schemas["Inspection"]>} */
-  const profile = new Question({
-    title: "Reading the segment",
-    picks: FOOTPRINT_KEYS,
+  /** @type {Question<Hotspots>} */
+  const worst = new Question({
+    title: "Finding the worst place",
     request() {
-      const point = clickedPoint();
-      return point && { path: "inspect", query: { lat: point[1], lon: point[0], mode: mode.read() } };
+      if (clickedPoint()) return null;
+      const by = score.read();
+      if (!by) return { path: "hotspots", query: { top: 1 } };
+      return { path: "hotspots", query: { top: 1, by, mode: mode.read(), cargo: cargo.read() } };
     },
-    idle: () => overview(study),
-    show: (answer) => ({
-      content: [segmentProfile(choices, answer, footprint.content)],
-      drawing: { shapes: [shape(answer.segment.geometry, INK, { width: 5 })] },
-    }),
+    show: (answer) => worstPlace(context, answer),
   });
-  const footprint = footprints(context, () => profile.answer?.segment);
+  const { profile, details } = profileQuestions(
+    context,
+    () => {
+      const point = clickedPoint();
+      return point && { lat: point[1], lon: point[0], mode: mode.read() };
+    },
+    {
+      idle: () => overview(study),
+      above: () =>
+        element(
+          "div.buttons",
+          button("‹ The whole area", () => change({ at: null })),
+        ),
+    },
+  );
 
   return {
-    form: [fields(score, people, mode, cargo), element("div.ticks", placed(contours, places, bans))],
+    form: [
+      shownIf(() => !has("at"), introduction(study, worst.element)),
+      fields(score, people, mode, cargo),
+      element("div.ticks", placed(contours, places, bans, zones)),
+    ],
     results: [profile],
-    details: footprint.questions,
+    details: [worst, ...details],
     layers() {
       const layers = {
         score: score.read(),
@@ -64,9 +117,10 @@ export function explore(context) {
         contours: contours.read(),
         places: places.read(),
         bans: bans.read(),
+        zones: Boolean(choices.planning_zones?.length) && zones.read(),
       };
       if (layers.score || layers.bans) return { ...layers, mode: mode.read(), cargo: cargo.read() };
-      if (layers.contours) return { ...layers, mode: mode.read() };
+      if (layers.contours || layers.zones) return { ...layers, mode: mode.read() };
       return layers;
     },
     marks() {
@@ -74,5 +128,6 @@ export function explore(context) {
       return { pins: point ? [{ point, kind: ".spot" }] : [] };
     },
     click: (point) => change({ at: textOf(point) }),
+    found: ({ kind, lon, lat }) => ({ at: kind === "town" ? null : textOf([lon, lat]) }),
   };
 }

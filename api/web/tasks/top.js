@@ -1,4 +1,4 @@
-// This tab lists the ten worst places, flies to each, and says why it is there.
+// This tab lists the ten worst places. One that is picked takes the list's place, with its profile.
 
 import { downloads } from "../core/outlet.js";
 import { Question } from "../core/question.js";
@@ -7,83 +7,116 @@ import { button, element } from "../dom.js";
 import { choice } from "../fields/inputs.js";
 import { fields } from "../fields/layout.js";
 import { modes, namedCargoes, scores } from "../fields/options.js";
-import { figure } from "../format.js";
-import { caveats } from "../results/caveats.js";
+import { placeCaveats } from "../results/notes.js";
+import { figureOf, pinOf, rankedPlace, scopeOf, stretchOf } from "../results/ranking.js";
+import { explained } from "../results/terms.js";
+import { withTown } from "../wording.js";
+import { profileQuestions } from "./profile.js";
 
 /** @import { Call } from "../api.js" */
 /** @import { Context, Task } from "../core/page.js" */
-/** @import { Pin } from "../map/overlay.js" */
-
-const STREET_ZOOM = 16;
-/** @type {Record<Schemas["Hotspots"]["by"], (spot: Schemas["Hotspot"]) => string>} */
-const VALUES = {
-  qra: (spot) => `${figure(spot.expected_fatalities_per_km_year)} fatalities per km and year`,
-  transport: (spot) => `${figure(spot.expected_fatalities_per_transport_km)} fatalities per km, for one transport`,
-  trans: (spot) => `TRANS score ${spot.trans_score}`,
-  environment: (spot) => `${figure(spot.expected_harm_m2_per_km_year)} m² harmed per km and year`,
-};
+/** @import { Hotspot, Hotspots } from "../results/ranking.js" */
 
 /**
  * @param {Context} context
  * @returns {Task}
  */
-export function topTen({ study, choices, map }) {
-  const by = choice("Rank by", "by", { ...scores(study), transport: "Fatalities per transport" });
+export function topTen(context) {
+  const { study, choices, map } = context;
+  const by = choice("Rank by", "by", { ...scores(study), transport: "Deaths for one transport" });
   const mode = choice("Mode", "top-mode", modes(study));
-  const cargo = choice("Cargo", "top-cargo", namedCargoes(choices), { initial: "flammable-gas", takesAny: true });
+  const anyCargo = choice("Cargo", "top-cargo", { "": "All cargoes", ...namedCargoes(choices) }, { takesAny: true });
+  const oneCargo = choice("Cargo", "top-cargo", namedCargoes(choices), { initial: "flammable-gas", takesAny: true });
+  const cargo = () => (by.text === "transport" ? oneCargo : anyCargo);
+  const picked = () => ranking.answer?.hotspots.find((spot) => String(spot.rank) === get("place"));
 
-  /** @param {Schemas["Hotspot"]} spot */
-  function go({ rank, lon, lat }) {
+  /** @param {Hotspot} spot */
+  function open({ rank, lon, lat }) {
     change({ place: rank });
-    ranking.element.querySelector("[aria-current=true]")?.scrollIntoView({ block: "nearest" });
-    map.camera.flyTo([lon, lat], STREET_ZOOM);
+    map.camera.flyTo([lon, lat]);
+    if (!ranking.element.contains(document.activeElement)) ranking.element.querySelector("button")?.focus();
   }
 
   /**
-   * @param {Schemas["Hotspots"]} answer
-   * @param {Call} call
+   * @param {Hotspots} answer
+   * @param {Hotspot} from
    */
-  function show(answer, call) {
-    const picked = answer.hotspots.find((spot) => String(spot.rank) === get("place"));
-    if (has("place") && !picked) drop("place");
-    const items = answer.hotspots.map((spot) => {
-      const content = [
-        { ariaCurrent: String(spot === picked) },
-        element("span.pin", spot.rank),
-        element("strong", spot.name),
-        element("span", `${VALUES[answer.by](spot)}, by ${spot.mode}`),
-        element("span.quiet", spot.cause),
-      ];
-      const item = button(content, () => go(spot));
-      return element("li", item);
-    });
-    /** @type {Pin[]} */
-    const pins = answer.hotspots.map((spot) => ({
-      point: [spot.lon, spot.lat],
-      text: String(spot.rank),
-      title: spot.name,
-      onclick: () => go(spot),
-    }));
-    return {
-      content: [caveats(answer), downloads(call, { "Network report": "html" }), element("ol.ranking", items)],
-      drawing: { pins: pins.reverse() },
-    };
+  function backToList({ hotspots }, from) {
+    change({ place: null });
+    map.camera.zoomTo(hotspots.map(({ lon, lat }) => ({ type: "Point", coordinates: [lon, lat] })));
+    document.getElementById(`place-${from.rank}`)?.focus();
   }
 
+  /**
+   * @param {Hotspots} answer
+   * @param {Hotspot} spot
+   */
+  function pickedPlace(answer, spot) {
+    const worse = answer.hotspots[spot.rank - 2];
+    const next = answer.hotspots[spot.rank];
+    return [
+      element(
+        "div.buttons",
+        button("‹ The list", () => backToList(answer, spot)),
+        worse && button("Previous", () => open(worse)),
+        next && button("Next", () => open(next)),
+      ),
+      element(
+        "div.worst",
+        element("strong", `Place ${spot.rank} of ${answer.hotspots.length}: ${withTown(spot)}`),
+        // The profile gives the figure for all cargoes itself.
+        (answer.by !== "qra" || answer.cargo) && element("p", explained(`${figureOf(answer, spot)}.`)),
+        element("p", stretchOf(spot), " ", explained(spot.cause)),
+      ),
+    ];
+  }
+
+  /**
+   * @param {Hotspots} answer
+   * @param {Call} call
+   */
+  function listed(answer, call) {
+    const items = answer.hotspots.map((spot) => rankedPlace(answer, spot, () => open(spot)));
+    const assumed = study.flows_assumed && answer.by !== "transport" ? " It rests on assumed traffic." : "";
+    return [
+      element("p", explained(`${scopeOf(answer)}${assumed}`)),
+      items.length ? element("ol.ranking", items) : element("p.hint", "No place ranks."),
+      downloads(call, { "Network report": "html" }),
+      placeCaveats(study, answer),
+    ];
+  }
+
+  /** @type {Question<Hotspots>} */
   const ranking = new Question({
     title: "Ranking",
     picks: ["place"],
-    request() {
-      const query = { by: by.read(), mode: mode.read("mode") };
-      if (query.by !== "transport") return { path: "hotspots", query };
-      return { path: "hotspots", query: { ...query, cargo: cargo.read("cargo") } };
+    request: () => ({
+      path: "hotspots",
+      query: { by: by.read(), mode: mode.read("mode"), cargo: cargo().read("cargo") },
+    }),
+    show(answer, call) {
+      const chosen = picked();
+      if (has("place") && !chosen) drop("place");
+      const pins = answer.hotspots
+        .toSorted((one, other) => +(one === chosen) - +(other === chosen) || other.rank - one.rank)
+        .map((spot) => ({ ...pinOf(spot, () => open(spot)), kind: spot === chosen ? ".picked" : "" }));
+      return { content: chosen ? pickedPlace(answer, chosen) : listed(answer, call), drawing: { pins } };
     },
-    show,
+  });
+  const { profile, details } = profileQuestions(context, () => {
+    const spot = picked();
+    return spot ? { lat: spot.lat, lon: spot.lon, mode: spot.mode } : null;
   });
 
   return {
-    form: fields(by, mode, cargo),
-    results: [ranking],
-    layers: () => ({ score: by.read()?.replace("transport", "qra"), mode: mode.read(), places: true }),
+    form: fields(by, mode, anyCargo, oneCargo),
+    results: [ranking, profile],
+    details,
+    layers: () => ({
+      score: by.read()?.replace("transport", "qra"),
+      mode: mode.read(),
+      cargo: ranking.answer?.cargo ?? "",
+      places: true,
+    }),
   };
 }
