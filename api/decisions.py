@@ -44,7 +44,7 @@ class LayerQuery(Request):
 class TablePath(Request):
     """This path says what an uploaded table holds."""
 
-    kind: Literal["trips", "places"]
+    kind: Literal["trips", "places", "stops"]
 
 
 class TableQuery(Request):
@@ -100,7 +100,7 @@ def create_blueprint(engine: Engine) -> APIBlueprint:
 
     @api.post("/tables/<kind>", responses={200: TableRead}, openapi_extensions=_UPLOAD_BODY)
     def table(path: TablePath, query: TableQuery) -> Response:
-        """Read the table in the body, and give it as a recommendation or a what-if takes it. Nothing is kept."""
+        """Read the table in the body, and give it as a decision or a round takes it. Nothing is kept."""
         return json_response(_read_upload(request.get_data(), path, query))
 
     return api
@@ -117,10 +117,18 @@ def _compute_decision(
     return engine.recommend(body, no_files, progress)
 
 
+def _read_table(file: Path, path: TablePath) -> TableRead:
+    from routerisk.analysis.decisions.demand import table_read
+    from routerisk.routing.rounds.stop_table import read_stops
+
+    if path.kind != "stops":
+        return table_read(file, path.kind)
+    stops, notices = read_stops(file)
+    return TableRead(trips=[], places={}, stops=stops, notices=notices, assumptions=[])
+
+
 def _read_upload(content: bytes, path: TablePath, query: TableQuery) -> TableRead:
     """Read an uploaded table through a scratch file. Messages give the client's name for it, and not that file's."""
-    from routerisk.analysis.decisions.demand import table_read
-
     with tempfile.TemporaryDirectory() as scratch:
         file = Path(scratch) / f"upload.{query.format}"
         file.write_bytes(content)
@@ -129,7 +137,7 @@ def _read_upload(content: bytes, path: TablePath, query: TableQuery) -> TableRea
             return message.replace(str(file), query.name).replace(file.name, query.name)
 
         try:
-            answer = table_read(file, path.kind)
+            answer = _read_table(file, path)
         except InputError as error:
             raise InputError(with_client_name(error_text(error, "plain"))) from None
     return answer.with_notices(

@@ -9,6 +9,7 @@ from routerisk.schemas.changes import RawObject
 from routerisk.schemas.criteria import JudgedAnswer, JudgedBy
 from routerisk.schemas.losers import LosersAndGainers
 from routerisk.schemas.requests import Mode
+from routerisk.schemas.rounds import RoundStop
 from routerisk.schemas.routes import Firmness
 from routerisk.schemas.study import Areas, ByGroup, FnCurve, Headcount, Hotspot, Lines, TransProfile
 
@@ -296,7 +297,8 @@ class Recommendation(Decision):
 
 
 class TableRead(Answer):
-    """This is a table of trips or of places, in the form that a request takes."""
+    """This is a table of trips, of places or of a round's stops, in the form that a request takes."""
 
     trips: list[RawObject]
     places: dict[str, dict[str, float | str]]
+    stops: list[RoundStop] = Field(default_factory=list)

@@ -128,6 +128,10 @@ class Choices(Result):
     scenarios: dict[Mode, list[list[str]]] = Field(
         description="Each mode has a list of [cargo, scenario] pairs, for the cargoes that the build scored."
     )
+    trans_criteria: dict[str, dict[str, dict[str, str]]] = Field(
+        default_factory=dict, description="By mode and TRANS criterion, this says what each class means."
+    )
+    site_uses: list[str] = Field(default_factory=list, description="A site's floor area may have these uses.")
     acceptance: dict[str, AcceptanceLines]
     judged_by: JudgedBy | None = Field(None, description="These criteria count. It is null for a link table.")
     planning_zones: list[ZoneChoice] = Field(default_factory=list, description="The narrowest comes first.")

@@ -341,6 +341,7 @@ class SegmentProfile(Result):
     mode: Mode
     source_id: str
     name: str
+    whole_road: str = Field("", description="A change names its road so: by its name, or else by its ref or its id.")
     town: str | None = Field(None, description=TOWN)
     length_m: float
     kind: str = Field(description="This is the value of the highway tag, the kind of track, or the CEMT class.")

@@ -4,8 +4,10 @@ from collections.abc import Iterable
 
 from routerisk.analysis.planning.zones import NetworkZones
 from routerisk.methods.trans.categories import stand_ins
+from routerisk.methods.trans.grades import class_meanings
 from routerisk.parameters import acceptance
 from routerisk.parameters.notes import NOTES
+from routerisk.parameters.trans import TransMode
 from routerisk.schemas.maps import Choices, ZoneChoice
 from routerisk.schemas.site import AcceptanceLines, IndividualLines, Line, SocietalLines
 from routerisk.storage.data import StudyData
@@ -22,6 +24,8 @@ def choices(study: StudyData) -> Choices:
         vehicle=parameters.routing.vehicle.model_dump(exclude={*NOTES, "trailer"}),
         weather_classes=list(parameters.weather.classes),
         scenarios={mode: network.risk.scenarios for mode, network in study.networks.items()},
+        trans_criteria={mode: _trans_classes(parameters.trans.of_mode(mode)) for mode in study.networks},
+        site_uses=list(parameters.population.buildings),
         acceptance={name: _acceptance_lines(criteria) for name, criteria in parameters.acceptance.items()},
         judged_by=study.criteria.judged_by.model_copy(deep=True) if study.has_geometry else None,
         planning_zones=_planning_zones(study),
@@ -32,6 +36,10 @@ def _planning_zones(study: StudyData) -> list[ZoneChoice]:
     if not study.has_geometry:
         return []
     return [ZoneChoice(name=zone.title, distance_m=zone.distance_m) for zone in NetworkZones(study).zones]
+
+
+def _trans_classes(tables: TransMode) -> dict[str, dict[str, str]]:
+    return {name: class_meanings(criterion) for name, criterion in tables.criteria.items()}
 
 
 def _acceptance_lines(criteria: acceptance.CriteriaSet) -> AcceptanceLines:

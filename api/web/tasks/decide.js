@@ -1,20 +1,19 @@
-// The authority's task is to try closures, or to have routes or closures recommended.
+// The authority's task is to try changes, or to have routes or closures recommended.
 
 import { MOST_UPLOAD_MB } from "../api.js";
+import { changeList } from "../changes/list.js";
 import { Question } from "../core/question.js";
 import { change, has } from "../core/state.js";
 import { button, element } from "../dom.js";
 import { choice, input, tick } from "../fields/inputs.js";
-import { fields, placed, shownWith } from "../fields/layout.js";
+import { fields, foldedFields, placed, shownWith } from "../fields/layout.js";
 import { number } from "../fields/numbers.js";
-import { namedCargoes } from "../fields/options.js";
 import { DISTRICTS, fileField, tableOf } from "../fields/uploads.js";
 import { decisionShown } from "../results/decision.js";
-import { closedRoads } from "./closing.js";
 
 /** @import { Context, Task } from "../core/page.js" */
 
-const QUESTIONS = { whatif: "Try closing roads", network: "Recommend routes", closures: "Find the best closures" };
+const QUESTIONS = { whatif: "What if…? Try changes", network: "Recommend routes", closures: "Find the best closures" };
 const ABOUT_FILES =
   `These are optional, and up to ${MOST_UPLOAD_MB} MB each. Trips are a table of from, to, cargo and trips a year. ` +
   "Places are a table of name, lat and lon. Districts are GeoJSON.";
@@ -23,27 +22,29 @@ const ABOUT_FILES =
  * @param {Context} context
  * @returns {Task}
  */
-export function decide({ study, choices, map }) {
-  if (!study.modes.road) return { form: element("p.hint", "This study has no roads to close or recommend.") };
+export function decide(context) {
+  if (!context.study.modes.road) return { form: element("p.hint", "This study has no roads to close or recommend.") };
   const question = choice("Question", "question", QUESTIONS);
   const trips = fileField("Upload trips", "trips", tableOf("trips"));
   const places = fileField("Places", "places", tableOf("places"));
   const districts = fileField("Districts", "districts", DISTRICTS);
-  const cargoes = { "": "All dangerous goods", ...namedCargoes(choices) };
-  const closedTo = choice("Closed to", "closed-to", cargoes, { takesAny: true });
-  const hours = input("Hours", "hours", { placeholder: "Always; or 07:00-19:00" });
-  const localAccess = tick("Local deliveries may still enter", "local");
-  const closed = closedRoads(map, () => question.text === "whatif");
+  const changes = changeList(context, () => question.text === "whatif");
+  const name = input("Name in the report", "whatif", { placeholder: "Optional", maxLength: 200 });
+  const uncertainty = tick("Test how sure the result is (slower)", "sure");
+  const grid = number("Districts as squares of, m", "grid", { min: 100, max: 100_000, placeholder: "The usual" });
   const most = number("Closures, at most", "most", { max: 20, whole: true, initial: "3" });
   const protect = input("Never close", "protect", { placeholder: "Names, parted by ;" });
   const detour = number("Most time, × today's", "detour", { min: 1, placeholder: "The usual" });
   const cap = number("Most rise in a district, in fatalities a year", "cap", { max: 1, placeholder: "Any; or 1e-7" });
+  const ceiling = number("Most in a district, in fatalities a year", "ceiling", { max: 1, placeholder: "Any" });
+  const seconds = number("Most seconds to search", "seconds", { min: 1, max: 3600, placeholder: "The usual" });
 
   function readFiles() {
     return {
       trips: trips.field.read("trips"),
       places: places.field.read("places"),
       districts: districts.field.read("districts"),
+      grid_m: districts.field.text ? undefined : grid.read("grid_m"),
     };
   }
 
@@ -56,17 +57,14 @@ export function decide({ study, choices, map }) {
 
   const whatIf = new Question({
     title: "Starting",
+    picks: ["drawn"],
     request() {
       if (question.read() !== "whatif") return null;
-      const close = {
-        segments: closed.ids(),
-        cargo: closedTo.read("changes.close.0.cargo") || undefined,
-        hours: hours.read("changes.close.0.hours"),
-        local_access: localAccess.read("changes.close.0.local_access"),
-      };
-      const body = { ...readFiles(), changes: { close: [close] } };
-      if (close.segments.length) return { path: "whatifs", body, isLong: true };
-      return "Click a road to close it, and again to reopen it. The risk before and after then shows here.";
+      const given = changes.read();
+      const title = name.read("changes.name");
+      const body = { ...readFiles(), uncertainty: uncertainty.read("uncertainty") };
+      if (typeof given === "string") return given;
+      return { path: "whatifs", body: { ...body, changes: { name: title, ...given } }, isLong: true };
     },
     show: decisionShown,
   });
@@ -82,6 +80,8 @@ export function decide({ study, choices, map }) {
         ...(question.text === "closures" && readClosures()),
         max_detour: detour.read("max_detour"),
         max_district_increase: cap.read("max_district_increase"),
+        max_district_risk: ceiling.read("max_district_risk"),
+        time_limit_s: seconds.read("time_limit_s"),
       };
       return { path: "recommendations", body, isLong: true };
     },
@@ -100,18 +100,22 @@ export function decide({ study, choices, map }) {
   return {
     form: [
       placed(question),
-      element("div.files", placed(trips.field, places.field, districts.field)),
-      element("p.quiet.small", ABOUT_FILES),
-      fields(closedTo, hours, most, protect, detour, cap),
-      placed(localAccess),
-      closed.content,
+      changes.content,
+      fields(most, protect, detour),
+      foldedFields(
+        "Your own trips and districts",
+        element("div.files", placed(trips.field, places.field, districts.field)),
+        element("p.quiet.small", ABOUT_FILES),
+      ),
+      foldedFields("More settings", fields(name, grid, cap, ceiling, seconds), placed(uncertainty)),
       shownWith(detour, element("div.buttons", button("Search", startSearch, ".main"))),
     ],
     results: [whatIf, search],
-    details: [closed.question],
+    details: [changes.question],
+    marks: changes.marks,
     layers: () => ({ score: "qra", mode: "road", givesWay: true }),
     click(point) {
-      if (question.text === "whatif") closed.click(point);
+      if (question.text === "whatif") changes.click(point);
     },
     drop: trips.take,
   };

@@ -183,6 +183,7 @@ def _profile(network: NetworkData, segment: int) -> SegmentProfile:
         mode=network.mode,
         source_id=links.source_id(link),
         name=links.name(link),
+        whole_road=links.whole_road(link),
         town=network.town_of(segment) or None,
         length_m=segments.length_m[segment],
         kind=KINDS[links.kind[link]],

@@ -275,6 +275,11 @@ class Links:
         way = self.way[link]
         return _display_name(self.labels[self.way_label[way]], KINDS[self.way_kind[way]], self.way_is_roundabout[way])
 
+    def whole_road(self, link: int) -> str:
+        """Return the text that finds a link's whole road: its name, or else its first ref, or else its way's id."""
+        name, refs = self.labels[int(self.way_label[self.way[link]])]
+        return name or refs.split(";")[0] or self.source_id(link)
+
     def position(self, link: Array, along_m: Array) -> tuple[Array, Array]:
         """Return the points at these distances from the links' tails, and the unit vectors of the links there."""
         first = self.first_vertex[link]
