@@ -44,7 +44,7 @@ class LayerQuery(Request):
 class TablePath(Request):
     """This path says what an uploaded table holds."""
 
-    kind: Literal["trips", "places", "stops"]
+    kind: Literal["trips", "places", "stops", "batch"]
 
 
 class TableQuery(Request):
@@ -100,7 +100,7 @@ def create_blueprint(engine: Engine) -> APIBlueprint:
 
     @api.post("/tables/<kind>", responses={200: TableRead}, openapi_extensions=_UPLOAD_BODY)
     def table(path: TablePath, query: TableQuery) -> Response:
-        """Read the table in the body, and give it as a decision or a round takes it. Nothing is kept."""
+        """Read the table in the body, and give it as a decision, a round or a batch takes it. Nothing is kept."""
         return json_response(_read_upload(request.get_data(), path, query))
 
     return api
@@ -119,12 +119,16 @@ def _compute_decision(
 
 def _read_table(file: Path, path: TablePath) -> TableRead:
     from routerisk.analysis.decisions.demand import table_read
+    from routerisk.routing.batch import read_raw_trips
     from routerisk.routing.rounds.stop_table import read_stops
 
-    if path.kind != "stops":
-        return table_read(file, path.kind)
-    stops, notices = read_stops(file)
-    return TableRead(trips=[], places={}, stops=stops, notices=notices, assumptions=[])
+    if path.kind == "stops":
+        stops, notices = read_stops(file)
+        return TableRead(trips=[], places={}, stops=stops, notices=notices, assumptions=[])
+    if path.kind == "batch":
+        trips, notices = read_raw_trips(file)
+        return TableRead(trips=trips, places={}, notices=notices, assumptions=[])
+    return table_read(file, path.kind)
 
 
 def _read_upload(content: bytes, path: TablePath, query: TableQuery) -> TableRead:

@@ -24,6 +24,12 @@ class RoutePath(Request):
     format: Literal["gpx", "kml", "geojson", "html", "sheet"]
 
 
+class BatchPath(Request):
+    """This path names the format in which a batch's results are downloaded."""
+
+    format: Literal["csv", "xlsx"]
+
+
 class RouteQuery(Request):
     """This query names which of the routes a download is of."""
 
@@ -89,5 +95,12 @@ def create_blueprint(engine: Engine) -> APIBlueprint:
     def batch(body: BatchRequest) -> Response:
         """Route many trips. One that fails does not stop the rest."""
         return json_response(engine.batch(body, stop_on_disconnect()))
+
+    @api.post("/batch/<format>", responses={200: FILE_RESPONSE})
+    def batch_table(path: BatchPath, body: BatchRequest) -> Response:
+        """Download a batch's results, with a row for each trip."""
+        from routerisk.export.routes import export_batch
+
+        return file_response(f"trips.{path.format}", partial(export_batch, engine.batch(body, stop_on_disconnect())))
 
     return api

@@ -2,9 +2,12 @@
 
 import { decide } from "./tasks/decide.js";
 import { explore } from "./tasks/explore.js";
+import { round } from "./tasks/round.js";
 import { route } from "./tasks/route.js";
 import { site } from "./tasks/site.js";
 import { topTen } from "./tasks/top.js";
+import { tunnels } from "./tasks/tunnels.js";
+import { zones } from "./tasks/zones.js";
 
 /** @type {import("./core/page.js").Job[]} */
 export const JOBS = [
@@ -17,14 +20,14 @@ export const JOBS = [
   },
   {
     title: "Haulier",
-    tasks: [{ name: "route", title: "Route", create: route }],
+    tasks: [{ name: "route", title: "Route", create: route }, { name: "round", title: "Round", create: round }],
   },
   {
     title: "Authority",
-    tasks: [{ name: "decide", title: "Decide", create: decide }],
+    tasks: [{ name: "decide", title: "Decide", create: decide }, { name: "tunnels", title: "Tunnels", create: tunnels }],
   },
   {
     title: "Planner",
-    tasks: [{ name: "site", title: "Site", create: site }],
+    tasks: [{ name: "site", title: "Site", create: site }, { name: "zones", title: "Zones", create: zones }],
   },
 ];

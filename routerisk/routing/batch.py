@@ -11,7 +11,7 @@ from routerisk.io.table import read_table
 from routerisk.notices import Notice
 from routerisk.notices.countries import GENERAL_BAN, TRIPS_MEET_GENERAL_BAN
 from routerisk.notices.routes import TRIPS_NOT_ROUTED
-from routerisk.routing.trip_table import TRIP_COLUMNS, TripTable
+from routerisk.routing.trip_table import TRIP_COLUMNS, RawTrip, TripTable, trips_in
 from routerisk.routing.views import StudyViews
 from routerisk.schemas.requests import RouteRequest
 from routerisk.schemas.routes import Batch, Problem, Routes, TripResult
@@ -46,6 +46,15 @@ def read_trips(path: Path) -> tuple[list[BatchTrip], list[Notice]]:
         except InputError as error:
             trips.append(BatchTrip(table.name(row), error))
     return trips, table.notices
+
+
+def read_raw_trips(path: Path) -> tuple[list[RawTrip], list[Notice]]:
+    """Return a table's trips as a request takes them, and the notices on its columns. A faulty cell refuses them all."""
+    trips, notices = trips_in(read_table(path, ["from", "to", "cargo"], TRIP_COLUMNS))
+    for trip in trips:
+        if "fault" in trip:
+            raise trip["fault"]
+    return trips, notices
 
 
 def route_batch(

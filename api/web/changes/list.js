@@ -26,6 +26,7 @@ const START =
 const OLD_KEYS = { closed: "-segments", "closed-to": "-cargo", hours: "-hours", local: "-local" };
 
 declare("editing");
+declareSegmentIds("closed");
 for (let number = 1; number <= MOST_CHANGES; number++) declareSegmentIds(`change${number}-segments`);
 
 /** @param {string} name */

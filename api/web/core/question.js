@@ -24,6 +24,7 @@ import { amend, declare, get, refresh, restore, snapshot } from "./state.js";
  * @property {() => string} [holdBack] This returns a hint for as long as a whole call must wait, as for a button.
  * @property {() => unknown} [idle] This is shown while there is nothing to ask.
  * @property {(call: Call, control: Control) => Promise<Answer>} [ask] This replaces the plain call to the service.
+ * @property {string} [within] The fields' places in the request lie under this key.
  * @property {string} [whySlow] This is shown if the work takes long.
  */
 
@@ -148,7 +149,7 @@ export class Question {
     const unplaced = [];
     const uses = [...this.uses.values()].filter(({ place }) => place);
     for (const { field, text } of this.#error.faults) {
-      const use = uses.find(({ place }) => isWithin(field, place));
+      const use = uses.find(({ place }) => isWithin(field, place) || isWithin(field, `${this.#parts.within}.${place}`));
       if (use) use.fault = text;
       else unplaced.push(text);
     }

@@ -6,13 +6,21 @@ import { button, element, fill } from "../dom.js";
 import { INK } from "../map/colours.js";
 import { shape } from "../map/overlay.js";
 import { pointOf, textOf } from "../points.js";
-import { fields, shownWith } from "./layout.js";
+import { choice, input } from "./inputs.js";
+import { fields, foldedFields, shownWith } from "./layout.js";
 import { number } from "./numbers.js";
+import { named } from "./options.js";
 
 /** @import { Changes } from "../core/state.js" */
 /** @import { Drawing } from "../map/overlay.js" */
 /** @import { Point } from "../points.js" */
 
+const PLAN_FIGURES = {
+  dwellings: "Dwellings",
+  residents: "Or residents",
+  pupils: "Pupils",
+  floor_area_m2: "Floor area, m²",
+};
 const COUNTS = {
   indoor_day: "Indoors by day",
   indoor_night: "Indoors by night",
@@ -28,8 +36,39 @@ function outlineOf(corners) {
   return { type: "Polygon", coordinates: [[...corners, corners[0]]] };
 }
 
-/** @param {number} index */
-function areaFields(index) {
+/**
+ * Return the fields that say who is on an area: the plan's own figures, or else counts of people.
+ * @param {number} index
+ * @param {Schemas["Choices"]} choices
+ */
+function peopleFields(index, choices) {
+  const numbers = (/** @type {Record<string, string>} */ labels) =>
+    Object.entries(labels).map(([name, text]) => ({ name, field: number(text, `${name}${index + 1}`, { max: 1e7 }) }));
+  const figures = numbers(PLAN_FIGURES);
+  const counts = numbers(COUNTS);
+  const use = choice("Use", `use${index + 1}`, { "": "Not given", ...named(choices.site_uses) }, { takesAny: true });
+  const name = input("Name of the area", `area-name${index + 1}`, { placeholder: `Area ${index + 1}`, maxLength: 200 });
+  const planFields = [...figures.map(({ field }) => field), use, name];
+  const countFields = counts.map(({ field }) => field);
+  return {
+    keys: [...planFields, ...countFields].map((field) => field.key),
+    content: [fields(planFields), foldedFields("Or count the people yourself", fields(countFields))],
+    /** @param {boolean} mustBeWhole */
+    read(mustBeWhole) {
+      const given = [...figures, ...counts].map(({ name, field }) => [name, field.read("")]).filter(([, value]) => value);
+      const people = Object.fromEntries(given);
+      const words = { use: use.read("") || undefined, name: name.read("") ?? `Area ${index + 1}` };
+      if (mustBeWhole && people.floor_area_m2 && !words.use) use.refuse("Choose what the floor area is used for.");
+      return { properties: { ...people, ...words }, hasPeople: given.length > 0 };
+    },
+  };
+}
+
+/**
+ * @param {number} index
+ * @param {Schemas["Choices"]} choices
+ */
+function areaFields(index, choices) {
   const label = `Area ${index + 1}`;
   const key = `area${index + 1}`;
   const texts = () => getList(key).filter(Boolean);
@@ -50,26 +89,25 @@ function areaFields(index) {
       fill(face, missing > 0 ? `Corners still needed: ${missing}. Click the map.` : `${corners().length} corners`);
     },
   });
-  const counts = Object.entries(COUNTS).map(([name, text]) => ({
-    name,
-    field: number(text, `${name}${index + 1}`, { placeholder: "0" }),
-  }));
-  const countFields = counts.map(({ field }) => field);
-  const keys = [key, ...countFields.map((field) => field.key)];
+  const people = peopleFields(index, choices);
+  const keys = [key, ...people.keys];
   return {
     key,
     outline,
     corners,
-    counts,
-    content: shownWith(outline, element("fieldset", element("legend", label), outline.element, fields(countFields))),
+    people,
+    content: shownWith(outline, element("fieldset", element("legend", label), outline.element, people.content)),
     withCorners: (/** @type {Point[]} */ points) => ({ [key]: points.map(textOf).join(";") }),
     removal: Object.fromEntries(keys.map((one) => [one, null])),
   };
 }
 
-/** @param {Changes} whenRedrawn These changes go with each one that leaves the plot unfinished. */
-export function plotFields(whenRedrawn) {
-  const allAreas = Array.from({ length: MOST_AREAS }, (_, index) => areaFields(index));
+/**
+ * @param {Schemas["Choices"]} choices
+ * @param {Changes} whenRedrawn These changes go with each one that leaves the plot unfinished.
+ */
+export function plotFields(choices, whenRedrawn) {
+  const allAreas = Array.from({ length: MOST_AREAS }, (_, index) => areaFields(index, choices));
   const lastIndex = () =>
     Math.max(
       allAreas.findLastIndex(({ key }) => has(key)),
@@ -99,16 +137,16 @@ export function plotFields(whenRedrawn) {
    * @param {ReturnType<typeof areaFields>} area
    * @param {boolean} mustBeWhole
    */
-  function readArea({ outline, counts }, mustBeWhole) {
+  function readArea({ outline, people }, mustBeWhole) {
     const corners = outline.read("areas") ?? [];
-    const people = counts.map(({ name, field }) => /** @type {const} */ ([name, field.read() ?? 0]));
+    const { properties, hasPeople } = people.read(mustBeWhole);
     if (mustBeWhole && corners.length < FEWEST_CORNERS) {
       outline.refuse("It needs at least three corners. Click them on the map, in their order round it.");
     }
-    if (mustBeWhole && people.every(([, count]) => !count)) {
-      outline.refuse("It has no people. Enter how many are there on average.");
+    if (mustBeWhole && !hasPeople) {
+      outline.refuse("It has no people. Enter its dwellings, residents, pupils or floor area.");
     }
-    return { type: "Feature", properties: Object.fromEntries(people), geometry: outlineOf(corners) };
+    return { type: "Feature", properties, geometry: outlineOf(corners) };
   }
 
   const buttons = [button("Undo a corner", undo), button("Add an area", addArea), button("Clear", clear)];

@@ -19,6 +19,8 @@ export const OBJECTIVES = {
   "worst-case": "Least worst case",
   cvar: "Least risk of disaster (CVaR)",
 };
+export const NEW_CARGO_IS_SLOW =
+  "The first answer for a cargo can take a while, as its risk is worked out for the whole map. That is done once.";
 const SIZES = {
   weight_t: { label: "Weight, t", max: 200 },
   rated_weight_t: { label: "Permitted weight, t", max: 200 },
@@ -35,6 +37,7 @@ export function transportFields({ study, choices }) {
   const objective = choice("Objective", "objective", OBJECTIVES);
   const departure = moment("Departure", "depart");
   const detour = number("Most time, × the fastest", "max_detour", { min: 1, max: 100, placeholder: "The usual" });
+  const confidence = number("Confidence level", "confidence", { min: 0.5, max: 1 - 1e-12, placeholder: "The usual" });
   const speed = number("Top speed, km/h", "max_speed_kph", { min: 5, max: 150, placeholder: "The usual" });
   const sizes = Object.entries(SIZES).map(([key, { label, max }]) =>
     number(label, key, { min: 0.1, max, placeholder: choices.vehicle[key] }),
@@ -56,20 +59,28 @@ export function transportFields({ study, choices }) {
     return vehicle;
   }
 
+  /**
+   * Return what travels and when, as a request takes it.
+   * @param {string | undefined} mode
+   */
+  function readVehicleAndLoad(mode) {
+    return { load: load.read(), vehicle: readVehicle(mode), depart: departure.read() };
+  }
+
   return {
     load,
     objective,
     departure,
-    detour,
+    limits: [detour, confidence],
+    readVehicleAndLoad,
     barge,
     vehicle: [speed, ...sizes, axles, trailer, barge],
     /** Return the fields that act in a mode, as a request takes them. */
     read: (/** @type {string | undefined} */ mode) => ({
-      load: load.read(),
-      vehicle: readVehicle(mode),
-      depart: departure.read(),
+      ...readVehicleAndLoad(mode),
       objective: objective.read(),
       max_detour: detour.read(),
+      confidence: objective.text === "cvar" ? confidence.read() : undefined,
     }),
   };
 }

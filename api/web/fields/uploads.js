@@ -22,12 +22,28 @@ import { caveats } from "../results/caveats.js";
  * @property {(files: File[], signal: AbortSignal) => Promise<Upload>} read
  */
 
-const TABLE_ENDINGS = ["csv", "tsv", "txt", "xlsx", "xls", "ods"];
+export const TABLE_ENDINGS = ["csv", "tsv", "txt", "xlsx", "xls", "ods"];
 
 /** @param {File} file */
 function requireSmall(file) {
   if (file.size <= MOST_UPLOAD_MB * 2 ** 20) return;
   throw new Refusal(`${file.name} is over the limit of ${MOST_UPLOAD_MB} MB. Give a smaller file.`);
+}
+
+/**
+ * Return a button that lets the user choose files.
+ * @param {string} label
+ * @param {Pick<FileKind, "endings" | "multiple">} kind
+ * @param {(files: File[]) => void} take
+ */
+export function uploadButton(label, { endings, multiple = false }, take) {
+  const control = element("input", { type: "file", multiple, accept: endings.map((ending) => `.${ending}`).join() });
+  control.onchange = () => {
+    const files = [...(control.files ?? [])];
+    control.value = ""; // The same file may then be chosen again, after it is mended.
+    if (files.length) take(files);
+  };
+  return { control, face: element("label.upload", control, label) };
 }
 
 /**
@@ -39,7 +55,7 @@ function requireSmall(file) {
 export function fileField(label, name, { endings, multiple = false, read }) {
   const key = `${name}-file`;
   const sumKey = `${name}-sum`;
-  const control = element("input", { type: "file", multiple, accept: endings.map((ending) => `.${ending}`).join() });
+  const { control, face } = uploadButton(label, { endings, multiple }, take);
   const held = element("div.file");
   const reading = new Outlet();
   const upload = () => /** @type {Upload | undefined} */ (keptFile(get(sumKey)));
@@ -50,7 +66,7 @@ export function fileField(label, name, { endings, multiple = false, read }) {
     label,
     key,
     control,
-    face: element("div.uploading", element("label.upload", control, label), held),
+    face: element("div.uploading", face, held),
     parse(fileName) {
       if (fileName && !upload()) throw new Unusable(`A link holds no files. Upload ${fileName} again, or remove it.`);
       return fileName ? upload()?.value : undefined;
@@ -78,34 +94,40 @@ export function fileField(label, name, { endings, multiple = false, read }) {
     });
   }
 
-  control.onchange = () => {
-    const files = [...(control.files ?? [])];
-    control.value = ""; // The same file may then be chosen again, after it is mended.
-    if (files.length) take(files);
-  };
   declare(sumKey);
   field.element.append(reading.element);
   return { field, take };
 }
 
 /**
- * Return the kind of file that is a table which the service reads.
- * @param {"trips" | "places"} content
+ * Have the service read a table.
+ * @param {"trips" | "places" | "stops" | "batch"} content
+ * @param {File} file
+ * @param {AbortSignal} signal
+ * @returns {Promise<Schemas["TableRead"]>}
+ */
+export async function readTable(content, file, signal) {
+  const format = file.name.split(".").at(-1)?.toLowerCase() ?? "";
+  requireSmall(file);
+  if (!TABLE_ENDINGS.includes(format)) {
+    throw new Refusal(`${file.name} is no table. Give a file that ends in ${TABLE_ENDINGS.join(", ")}.`);
+  }
+  return ask({ path: `tables/${content}`, query: { name: file.name.slice(0, 200), format }, body: file }, signal);
+}
+
+/**
+ * Return the kind of file that is a table which the service reads. A batch is a table of single trips.
+ * @param {"trips" | "places" | "batch"} content
  * @returns {FileKind}
  */
 export function tableOf(content) {
+  const rows = content === "batch" ? "trips" : content;
   return {
     endings: TABLE_ENDINGS,
     async read([file], signal) {
-      const format = file.name.split(".").at(-1)?.toLowerCase() ?? "";
-      if (!TABLE_ENDINGS.includes(format)) {
-        throw new Refusal(`${file.name} is no table. Give a file that ends in ${TABLE_ENDINGS.join(", ")}.`);
-      }
-      const query = { name: file.name.slice(0, 200), format };
-      /** @type {Schemas["TableRead"]} */
-      const answer = await ask({ path: `tables/${content}`, query, body: file }, signal);
-      const summary = `${Object.keys(answer[content]).length} ${content}`;
-      return { value: answer[content], summary, notices: answer.notices, assumptions: answer.assumptions };
+      const answer = await readTable(content, file, signal);
+      const summary = `${Object.keys(answer[rows]).length} ${rows}`;
+      return { value: answer[rows], summary, notices: answer.notices, assumptions: answer.assumptions };
     },
   };
 }

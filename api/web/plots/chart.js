@@ -1,9 +1,10 @@
-// This module makes a small SVG chart with two axes, on which lines and dots are drawn.
+// This module makes a small SVG chart with two axes, on which lines, dots and bars are drawn.
 
 import { element, swatch } from "../dom.js";
 import { explained } from "../results/terms.js";
 
-/** @typedef {{ label: string, from: number, to: number, log?: boolean, whole?: boolean }} Axis */
+/** @typedef {[number, string]} Tick This is a value, and the text that marks it. */
+/** @typedef {{ label: string, from: number, to: number, log?: boolean, whole?: boolean, ticks?: Tick[] }} Axis */
 /** @typedef {{ name?: string, dashes?: string, width?: number }} LineStyle */
 
 const WIDTH = 380;
@@ -63,10 +64,14 @@ function linearTicks({ from, to, whole }) {
   return multiples(from, to, whole ? Math.ceil(step) : step);
 }
 
-/** @param {Axis} axis */
+/**
+ * @param {Axis} axis
+ * @returns {Tick[]}
+ */
 function ticksOf(axis) {
+  if (axis.ticks) return axis.ticks;
   const ticks = axis.log ? logTicks(axis) : linearTicks(axis);
-  return ticks.map((value) => Number(value.toPrecision(6)));
+  return ticks.map((value) => Number(value.toPrecision(6))).map((value) => [value, tickText(value)]);
 }
 
 /**
@@ -99,13 +104,13 @@ export function chart(title, x, y, height = 210) {
   const axes = svg(
     "g",
     { transform: `translate(${LEFT} ${TOP})` },
-    ...ticksOf(x).flatMap((value) => [
+    ...ticksOf(x).flatMap(([value, text]) => [
       svg("path", { class: "grid", d: `M${across(value)} 0V${high}` }),
-      svg("text", { x: across(value), y: high + 14, "text-anchor": "middle" }, tickText(value)),
+      svg("text", { x: across(value), y: high + 14, "text-anchor": "middle" }, text),
     ]),
-    ...ticksOf(y).flatMap((value) => [
+    ...ticksOf(y).flatMap(([value, text]) => [
       svg("path", { class: "grid", d: `M0 ${up(value)}H${wide}` }),
-      svg("text", { x: -4, y: up(value) + 4, "text-anchor": "end" }, tickText(value)),
+      svg("text", { x: -4, y: up(value) + 4, "text-anchor": "end" }, text),
     ]),
     svg("text", { x: wide / 2, y: high + 31, "text-anchor": "middle" }, x.label),
     svg("text", { transform: `translate(${10 - LEFT} ${high / 2}) rotate(-90)`, "text-anchor": "middle" }, y.label),
@@ -154,6 +159,20 @@ export function chart(title, x, y, height = 210) {
         }),
       );
       key.push([colour, name, "area"]);
+    },
+    /**
+     * @param {number[]} span The bar stands on this part of the horizontal axis.
+     * @param {number} value
+     * @param {string} colour
+     * @param {string} name
+     * @param {() => void} [onclick]
+     */
+    bar([from, to], value, colour, name, onclick) {
+      const size = { width: across(to) - across(from), height: Math.max(high - up(value), 0) };
+      const bar = svg("rect", { x: across(from), y: up(value), ...size, fill: colour, class: onclick ? "picks" : "" });
+      if (onclick) bar.addEventListener("click", onclick);
+      area.append(bar);
+      if (!key.some(([, text]) => text === name)) key.push([colour, name, "area"]);
     },
     done: () => captioned(title, svg("svg", { viewBox: `0 0 ${WIDTH} ${height}` }, axes), key),
   };

@@ -3,7 +3,7 @@
 import { figure } from "../format.js";
 import { captioned, chart, svg } from "./chart.js";
 
-/** @import { Entry } from "../results/routes.js" */
+/** @import { Entry } from "../results/route-table.js" */
 
 /** @param {Entry[]} entries */
 export function tradeOffPlot(entries) {

@@ -8,7 +8,10 @@ import { INK, LESS, MORE, SERIES } from "../map/colours.js";
 import { shape } from "../map/overlay.js";
 import { chart } from "../plots/chart.js";
 import { fnPlot } from "../plots/risk.js";
+import { oneIn, withTown } from "../wording.js";
 import { caveats } from "./caveats.js";
+import { finding, paragraph } from "./finding.js";
+import { losersDrawn, losersListed } from "./losers.js";
 
 /** @import { Pin } from "../map/overlay.js" */
 
@@ -17,26 +20,23 @@ import { caveats } from "./caveats.js";
 const WIDTHS = [9, 6, 3.5, 2];
 
 /** @param {Decision} answer */
-function difference({ difference: pieces, districts }) {
+function difference({ difference: pieces, losers_and_gainers }) {
   const perKm = (/** @type {Schemas["Difference"]} */ one) => (Math.abs(one.after - one.before) / one.length_m) * 1000;
   const top = Math.floor(Math.log10(pieces.reduce((most, one) => Math.max(most, perKm(one)), 0)));
   const step = (/** @type {Schemas["Difference"]} */ one) => top - Math.floor(Math.log10(perKm(one)));
   const drawn = pieces.filter((one) => step(one) < WIDTHS.length).reverse();
-  const losers = districts.filter((one) => one.geometry && one.trend === "rises");
+  const people = losersDrawn(losers_and_gainers);
   const bands = WIDTHS.map((_, index) => [
     "#59636e",
     `1e${top - index} to 1e${top - index + 1}`,
     `wide${index}`,
   ]).filter((_, index) => drawn.some((one) => step(one) === index));
-  const entries = [];
-  if (drawn.length) {
-    entries.push([MORE, "more"], [LESS, "less"], ...bands);
-    if (losers.length) entries.push([`${MORE}44`, "people here bear more", "area"]);
-  }
+  const entries = [...people.entries];
+  if (drawn.length) entries.push([MORE, "more from this line"], [LESS, "less from this line"], ...bands);
   return {
     focus: drawn.map((one) => one.geometry),
     shapes: [
-      ...losers.map((one) => shape(one.geometry, MORE, { opacity: 0.1, width: 0 })),
+      ...people.shapes,
       ...drawn.map((one) => shape(one.geometry, one.after > one.before ? MORE : LESS, { width: WIDTHS[step(one)] })),
     ],
     key: { title: "Change in fatalities per km and year", entries },
@@ -98,8 +98,8 @@ function figures({ before, after }) {
   }
   rows["Accidents a year with 10+ deaths"] = (one) => killingAtLeast(one.fn_curve, 10);
   for (const [index, contour] of before.contours.entries()) {
-    const level = contour.individual_risk_per_year.toExponential(0);
-    rows[`People within ${level}, by night`] = (one) => Math.round(one.contours[index].people_inside.night);
+    const level = oneIn(contour.individual_risk_per_year);
+    rows[`Residents at ${level} a year or worse`] = (one) => Math.round(one.contours[index].people_inside.night);
   }
   rows["TRANS score × km"] = (one) => one.trans_score_km;
   rows["Hours driven a year"] = (one) => one.hours_per_year;
@@ -108,7 +108,7 @@ function figures({ before, after }) {
     .map(([name, value]) => ({ name, was: value(before), now: value(after) }))
     .filter(({ was, now }) => was || now);
   return table(
-    "",
+    "Before and after",
     ["", ">Before", ">After", ">Change"],
     pairs.map(({ name, was, now }) => [name, figure(was), figure(now), change(was, now)]),
   );
@@ -132,7 +132,8 @@ function districtsTable(districts) {
   let moved = districts.filter((district) => district.trend !== "stays");
   if (moved.length > 8) moved = [...moved.slice(0, 4), ...moved.slice(-4)];
   const rows = moved.map(({ name, before, after }) => [name, figure(before), figure(after), change(before, after)]);
-  return table("Who loses and who gains most", ["District", ">Before", ">After", ">Change"], rows);
+  const netted = element("p.quiet", "These are expected deaths a year. Within a district, gains offset losses.");
+  return rows.length > 0 && folded("By district", netted, table("", ["District", ">Before", ">After", ">Change"], rows));
 }
 
 /** @param {Schemas["Reroute"][]} reroutes */
@@ -142,10 +143,12 @@ function reroutesFolded(reroutes) {
     const way = reroute.takes.join(", ") || "a shorter way";
     return [
       element("strong", `${reroute.name}: ${reroute.passes ? "passes" : "fails"}. `),
-      `${reroute.reason} It goes by ${way}, and adds ${reroute.added_km.toFixed(1)} km.`,
+      `${reroute.reason} It goes by ${way}, which is ` +
+        `${Math.abs(reroute.deviation_km).toFixed(1)} km ${reroute.deviation_km < 0 ? "shorter" : "longer"} than the ` +
+        `most direct route. For a small gain in safety, ${reroute.allowed_km.toFixed(1)} km more is allowed.`,
     ];
   });
-  return folded(`${passing.length} of ${reroutes.length} reroutes pass the test of 49 CFR 397.71(b)(4)`, list(items));
+  return folded(`${passing.length} of ${reroutes.length} reroutes pass the US federal test (49 CFR 397.71)`, list(items));
 }
 
 /** @param {Decision} answer */
@@ -154,7 +157,7 @@ function surenessText({ sureness, difference: pieces, risk_reduction_by_rates: b
   let varied = "the flows, the people and the accident rates";
   if (Object.keys(byRates).length > 1)
     varied = "the flows, the people, the accident rates and the table that they come from";
-  return ` The risk falls in ${percent(sureness.helps)} of ${sureness.draws} draws of ${varied}.`;
+  return `The risk falls in ${percent(sureness.helps)} of ${sureness.draws} draws of ${varied}.`;
 }
 
 /**
@@ -179,30 +182,54 @@ function pickedMap(answer) {
     kind: ".ban",
     title: `Close ${one.name}`,
   }));
+  const drawing = picked.draw();
+  const changed = "changes" in answer ? answer.changes.map((one) => one.geometry) : [];
+  const outlines = changed.map((geometry) => shape(geometry, INK, { width: 2, dashed: true }));
+  if (changed.some(Boolean)) drawing.key.entries.push([INK, "what was changed", "dotted"]);
   return {
     content: [
       views.length > 1 && element("div.buttons", { role: "group", ariaLabel: "On the map" }, buttons),
       picked.own && roadsFolded(picked.own),
     ],
-    drawing: { ...picked.draw(), pins },
+    drawing: { ...drawing, shapes: [...drawing.shapes, ...outlines], focus: [...drawing.focus, ...changed], pins },
   };
+}
+
+/** @param {Schemas["ChangeMade"][]} changes */
+function changesMade(changes) {
+  const items = changes.map(({ description, notes }) => [`${description}. `, element("span.quiet", notes.join(" "))]);
+  return [element("h3", "What was changed"), list(items)];
+}
+
+/** @param {Decision} answer */
+function tripsFolded({ trips }) {
+  const rows = trips.map((one) => [
+    one.trip,
+    change(one.expected_fatalities_before, one.expected_fatalities_after),
+    change(one.duration_before_s, one.duration_after_s),
+  ]);
+  return rows.length > 0 && folded("Each trip", table("", ["Trip", ">Risk", ">Time"], rows));
 }
 
 /**
  * @param {Decision} answer
  * @param {import("../api.js").Call} call
+ * @param {import("../map/map.js").StudyMap} studyMap
  */
-export function decisionShown(answer, call) {
+export function decisionShown(answer, call, studyMap) {
   const { before, after } = answer;
   const map = pickedMap(answer);
   const [opening, ...rest] = answer.paragraphs;
-  const notes = "changes" in answer ? answer.changes.flatMap((one) => one.notes) : [];
-  const worstPlaces = after.hotspots.map((spot) => [spot.name, figure(spot.expected_fatalities_per_km_year)]);
+  const scores = "trans" in answer ? answer.trans : [];
+  const scoreRows = scores.map((one) => [one.name, one.before?.score ?? "–", one.after.score]);
+  const worstPlaces = after.hotspots.map((spot) => [withTown(spot), figure(spot.expected_fatalities_per_km_year)]);
   const content = [
-    element("p.verdict", opening),
-    element("p", rest.join(" "), surenessText(answer)),
-    notes.map((text) => element("p.quiet", text)),
+    finding(opening),
+    rest.map(paragraph),
+    paragraph(surenessText(answer)),
+    "changes" in answer && changesMade(answer.changes),
     map.content,
+    losersListed(answer.losers_and_gainers, studyMap),
     figures(answer),
     downloads(call, { Report: "html", Excel: "xlsx", GeoPackage: "gpkg" }),
     caveats(answer),
@@ -212,6 +239,8 @@ export function decisionShown(answer, call) {
       { curve: after.fn_curve, colour: LESS, name: "After" },
     ]),
     districtsTable(answer.districts),
+    tripsFolded(answer),
+    scores.length > 0 && folded("TRANS scores that move", table("", ["Road", ">Before", ">After"], scoreRows)),
     answer.reroutes.length > 0 && reroutesFolded(answer.reroutes),
     folded("The worst places afterwards", table("", ["Place", ">Fatalities per km and year"], worstPlaces)),
   ];

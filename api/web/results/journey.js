@@ -38,7 +38,7 @@ export function whoBearsIt(groups) {
   if (!groups?.road_users) return null;
   const share = groups.road_users / (groups.neighbours + groups.road_users);
   const others = `${percentage(share)} on people in other vehicles`;
-  return paragraph(`Of that risk, ${percentage(1 - share)} falls on people beside the road, and ${others}.`);
+  return paragraph(`Of the risk, ${percentage(1 - share)} falls on people beside the road, and ${others}.`);
 }
 
 /** @param {Schemas["CarriedGoods"]} goods */

@@ -1,11 +1,13 @@
 // This module compares a yearly tonnage by road, rail and water.
 
+import { downloads } from "../core/outlet.js";
 import { element, list, swatch, table } from "../dom.js";
 import { figure, titled, whole } from "../format.js";
 import { INK, SERIES } from "../map/colours.js";
 import { shape } from "../map/overlay.js";
 import { fnPlot } from "../plots/risk.js";
 import { caveats } from "./caveats.js";
+import { finding } from "./finding.js";
 
 /** @typedef {Schemas["ModeOption"]} Option */
 
@@ -29,7 +31,7 @@ function modesTable(options) {
     rows["Of those, in other road vehicles"] = (option) => figure(option.expected_fatalities_by_group?.road_users);
   }
   rows["Harm to nature, m²"] = (option) => figure(option.expected_harm_m2_per_year);
-  rows["TRANS score"] = (option) => figure(option.trans_score);
+  rows["TRANS score, mean"] = (option) => figure(option.trans_score);
   rows["Loads"] = loads;
   rows["Accident rates"] = (option) => (option.assumed_rates.length ? "assumed" : "sourced");
   const compared = table(
@@ -55,16 +57,20 @@ function drawingOf(options) {
   return { shapes, key: { title: "Modes", entries }, focus: shapes.map(({ geometry }) => geometry) };
 }
 
-/** @param {Schemas["ModeComparison"]} answer */
-export function modesCompared(answer) {
+/**
+ * @param {Schemas["ModeComparison"]} answer
+ * @param {import("../api.js").Call} call
+ */
+export function modesCompared(answer, call) {
   const options = answer.options.filter((option) => option.legs.length);
   const impossible = answer.options.filter((option) => option.unavailable);
   const curves = options.map(({ mode, fn_curve }) => ({ curve: fn_curve, colour: COLOURS[mode], name: titled(mode) }));
   const content = [
     element("h2", `${figure(answer.tonnes_per_year)} tonnes of ${answer.cargo} a year`),
-    element("p.verdict", answer.summary),
+    finding(answer.summary),
     modesTable(options),
     impossible.map((option) => element("p", `Not possible by ${option.mode}. ${option.unavailable}`)),
+    downloads(call, { Report: "html" }),
     caveats(answer),
     fnPlot("FN curves", curves),
     element("h3", "Left out"),

@@ -3,7 +3,7 @@
 import { downloads } from "../core/outlet.js";
 import { element, folded, table } from "../dom.js";
 import { figure, percent, titled, whole } from "../format.js";
-import { INK, SERIES, ZONES } from "../map/colours.js";
+import { INK, SERIES } from "../map/colours.js";
 import { shape } from "../map/overlay.js";
 import { distancePlot, fnPlot } from "../plots/risk.js";
 import { chanceAYear, deathsAYear, oneIn, withTown } from "../wording.js";
@@ -11,7 +11,7 @@ import { caveats } from "./caveats.js";
 import { finding, paragraph } from "./finding.js";
 import { measuresDrawn, measuresListed } from "./measures.js";
 import { criteriaLabel, IN_WORDS, verdict } from "./verdicts.js";
-import { siteZones, zoneEntries, zonesInBrief } from "./zones.js";
+import { siteZones, zoneEntries, ZONES, zonesInBrief } from "./zones.js";
 
 /** @import { Drawing, Geometry } from "../map/overlay.js" */
 
@@ -150,8 +150,9 @@ function drawingOf(answer) {
 /**
  * @param {Answer} answer
  * @param {import("../api.js").Call} call
+ * @param {Geometry[]} outlines These are the site's areas.
  */
-export function siteAssessed(answer, call) {
+export function siteAssessed(answer, call, outlines) {
   const notTaken = answer.measures.filter((one) => one.measure?.not_taken);
   const setback = answer.smallest_setback;
   const drivers = answer.societal_risk.drivers.slice(0, 5).map((one) => [titled(one.scenario), percent(one.share)]);
@@ -176,5 +177,5 @@ export function siteAssessed(answer, call) {
     table("What drives the risk", ["Scenario", ">Share"], drivers),
     folded("Each road or line", table("", ["Source", ">Fatalities a year"], sources)),
   ];
-  return { content, drawing: drawingOf(answer) };
+  return { content, drawing: { ...drawingOf(answer), focus: outlines } };
 }

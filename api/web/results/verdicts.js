@@ -8,7 +8,7 @@ import { explained, term } from "./terms.js";
 
 const FOREIGN = "a foreign yardstick";
 /** @type {Record<string, string>} */
-const IN_WORDS = {
+export const IN_WORDS = {
   acceptable: "acceptable",
   alarp: "tolerable only if it is reduced as far as is reasonably practicable (ALARP)",
   intolerable: "intolerable",

@@ -4,7 +4,6 @@ import { downloads } from "../core/outlet.js";
 import { change, drop, get, has } from "../core/state.js";
 import { button, element, folded, table } from "../dom.js";
 import { titled, whole } from "../format.js";
-import { ZONES } from "../map/colours.js";
 import { chanceAYear, counted, kindOfPlace, listedNames, oneIn, percentage, withTown } from "../wording.js";
 import { caveats } from "./caveats.js";
 import { finding, paragraph } from "./finding.js";
@@ -12,6 +11,7 @@ import { finding, paragraph } from "./finding.js";
 /** @import { StudyMap } from "../map/map.js" */
 /** @import { Drawing } from "../map/overlay.js" */
 
+export const ZONES = { colour: "#2f78b5", opacity: 0.12 };
 const MOST_NAMES = 4;
 const MOST_IN_VIEW = 10;
 const STREET_ZOOM = 16;
@@ -106,7 +106,6 @@ export function networkZones(answer, call, map) {
   ];
   /** @type {Drawing} */
   const drawing = {
-    key: { title: "Planning zones", entries: zoneEntries(answer.zones) },
     pins: picked ? [{ point: [picked.lon, picked.lat], kind: ".spot", title: nameOf(picked) }] : [],
   };
   return { content, drawing };

@@ -11,7 +11,9 @@ import { number } from "../fields/numbers.js";
 import { DISTRICTS, fileField, tableOf } from "../fields/uploads.js";
 import { decisionShown } from "../results/decision.js";
 
+/** @import { Call } from "../api.js" */
 /** @import { Context, Task } from "../core/page.js" */
+/** @import { Decision } from "../results/decision.js" */
 
 const QUESTIONS = { whatif: "What if…? Try changes", network: "Recommend routes", closures: "Find the best closures" };
 const ABOUT_FILES =
@@ -38,6 +40,9 @@ export function decide(context) {
   const cap = number("Most rise in a district, in fatalities a year", "cap", { max: 1, placeholder: "Any; or 1e-7" });
   const ceiling = number("Most in a district, in fatalities a year", "ceiling", { max: 1, placeholder: "Any" });
   const seconds = number("Most seconds to search", "seconds", { min: 1, max: 3600, placeholder: "The usual" });
+
+  /** @type {(answer: Decision, call: Call) => ReturnType<typeof decisionShown>} */
+  const show = (answer, call) => decisionShown(answer, call, context.map);
 
   function readFiles() {
     return {
@@ -66,7 +71,7 @@ export function decide(context) {
       if (typeof given === "string") return given;
       return { path: "whatifs", body: { ...body, changes: { name: title, ...given } }, isLong: true };
     },
-    show: decisionShown,
+    show,
   });
 
   // A search may take long, so it waits for its button. That press is a pick, so it lapses when the call changes.
@@ -89,7 +94,7 @@ export function decide(context) {
       if (has("asked")) return "";
       return trips.field.text ? "Press Search." : "Press Search. With no trips, some are proposed from the map.";
     },
-    show: decisionShown,
+    show,
   });
 
   function startSearch() {

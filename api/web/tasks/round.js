@@ -32,7 +32,7 @@ export function round(context) {
   function readRound() {
     const places = deliveries.read();
     const rest = {
-      ...transport.readLorry("road"),
+      ...transport.readVehicleAndLoad("road"),
       objective: objective.read("objective"),
       keep_order: keepOrder.read("keep_order"),
       load_t: tonnes.read("load_t"),

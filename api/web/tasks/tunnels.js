@@ -65,7 +65,7 @@ function countRows(choices) {
  * @param {Context} context
  * @returns {Task}
  */
-export function tunnels({ study, choices }) {
+export function tunnels({ study, choices, map }) {
   if (!study.modes.road) return { form: element("p.hint", "This study has no roads, and so no road tunnels.") };
   const listedTunnels = () => listing.answer?.tunnels ?? [];
   const counts = countRows(choices);
@@ -103,7 +103,7 @@ export function tunnels({ study, choices }) {
       if (!body.transports_per_year) return "Enter the transports a year of each cargo, or remove it.";
       return body.tunnel ? { path: "tunnels", body, isLong: true } : null;
     },
-    show: categoriesCompared,
+    show: (answer, call) => categoriesCompared(answer, call, map),
   });
 
   /** @returns {Pin[]} */

@@ -66,13 +66,16 @@ class PlaceFinder:
 
     def in_round(self, request: "RoundRequest") -> tuple["RoundRequest", list[Notice]]:
         """Return a round with its places located, and the notices on them. One error names every faulty stop."""
-        depot = self.locate(request.depot, "depot")
+        with about_field("depot", "depot"):
+            depot = self.locate(request.depot, "depot")
         notices = list(depot.notices)
         stops = []
         errors = []
         for number, stop in enumerate(request.stops, 1):
+            title = f'stop "{stop.name}"' if stop.name else f"stop {number}"
             try:
-                located = self.locate(stop.at, f'stop "{stop.name}"' if stop.name else f"stop {number}")
+                with about_field(f"stops.{number - 1}.at", title):
+                    located = self.locate(stop.at, title)
             except InputError as error:
                 errors.append(error)
                 continue
@@ -91,7 +94,10 @@ class PlaceFinder:
         notices = _notices_of(start, end)
         terminals = {}
         for mode, places in request.terminals.items():
-            first, last = (self.locate(place, f"terminals.{mode}", mode) for place in places)
+            with about_field(f"terminals.{mode}.0", f"terminals.{mode}"):
+                first = self.locate(places[0], f"terminals.{mode}", mode)
+            with about_field(f"terminals.{mode}.1", f"terminals.{mode}"):
+                last = self.locate(places[1], f"terminals.{mode}", mode)
             terminals[mode] = (first.place, last.place)
             notices += _notices_of(first, last)
         return request.model_copy(update={"start": start.place, "end": end.place, "terminals": terminals}), notices
