@@ -20,14 +20,23 @@ export const JOBS = [
   },
   {
     title: "Haulier",
-    tasks: [{ name: "route", title: "Route", create: route }, { name: "round", title: "Round", create: round }],
+    tasks: [
+      { name: "route", title: "Route", create: route },
+      { name: "round", title: "Round", create: round },
+    ],
   },
   {
     title: "Authority",
-    tasks: [{ name: "decide", title: "Decide", create: decide }, { name: "tunnels", title: "Tunnels", create: tunnels }],
+    tasks: [
+      { name: "decide", title: "Decide", create: decide },
+      { name: "tunnels", title: "Tunnels", create: tunnels },
+    ],
   },
   {
     title: "Planner",
-    tasks: [{ name: "site", title: "Site", create: site }, { name: "zones", title: "Zones", create: zones }],
+    tasks: [
+      { name: "site", title: "Site", create: site },
+      { name: "zones", title: "Zones", create: zones },
+    ],
   },
 ];

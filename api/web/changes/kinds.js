@@ -157,7 +157,10 @@ function transClass(key, { choices }) {
   }));
   const grade = choice("Class", `${key}-class`, () => {
     const meanings = Object.entries(criteria()[criterion.text] ?? {});
-    return { "": "Choose one", ...Object.fromEntries(meanings.map(([letter, text]) => [letter, `${letter}: ${text}`])) };
+    return {
+      "": "Choose one",
+      ...Object.fromEntries(meanings.map(([letter, text]) => [letter, `${letter}: ${text}`])),
+    };
   });
   criterion.control.onchange = () => {
     change({ [criterion.key]: /** @type {HTMLSelectElement} */ (criterion.control).value, [grade.key]: null });
@@ -223,7 +226,11 @@ export const KINDS = {
         { people: "Enter how many people it holds." },
       ),
   },
-  grow: { title: "More or fewer transports", place: stretchOnMap({ modes: WITH_TRANSPORTS, anywhere: true }), own: growth },
+  grow: {
+    title: "More or fewer transports",
+    place: stretchOnMap({ modes: WITH_TRANSPORTS, anywhere: true }),
+    own: growth,
+  },
   move: { title: "Move transports elsewhere", place: stretchOnMap({ modes: WITH_TRANSPORTS }), own: move },
   accident_rate: { title: "Change the accident rate", place: stretchOnMap({ modes: ALL_MODES }), own: accidentRate },
   trans: { title: "Change a TRANS criterion", place: stretchOnMap({ modes: ALL_MODES }), own: transClass },

@@ -17,6 +17,9 @@ import { segmentAt, segmentOf } from "./stretch.js";
 /** @import { Context } from "../core/page.js" */
 /** @import { Drawing } from "../map/overlay.js" */
 /** @import { Point } from "../points.js" */
+/** @import { OnMap, Part } from "./kinds.js" */
+
+/** @typedef {{ element: HTMLElement, name: string, title: string, place: Part & OnMap, own: Part }} ChangeRow */
 
 const MOST_CHANGES = 50;
 const START =
@@ -39,6 +42,7 @@ function kindOf(name) {
  * @param {() => boolean} isActing This says whether the present question is a what-if.
  */
 export function changeList(context, isActing) {
+  /** @type {Rows<ChangeRow>} */
   const rows = new Rows("change", MOST_CHANGES, changeRow, true);
   const finding = new Outlet();
   const editedIndex = () => Math.min(Number(get("editing")) || rows.count, rows.count) - 1;

@@ -18,6 +18,14 @@ import { readTable, TABLE_ENDINGS, uploadButton } from "./uploads.js";
 /** @import { Pin } from "../map/overlay.js" */
 /** @import { Point } from "../points.js" */
 
+/**
+ * @typedef {object} StopRow
+ * @property {HTMLElement} element
+ * @property {Field<string | undefined>} at
+ * @property {ReturnType<typeof detailFields>} details
+ * @property {() => void} follow This keeps what is no field in step with the state.
+ */
+
 const MOST_STOPS = 60;
 const WHERE = "Click the map, or type a place";
 const TEMPLATE = "name,address,amount_t,service_minutes,opens,closes\n";
@@ -79,6 +87,7 @@ function pinOf(field, text, found) {
 /** @param {() => Schemas["Round"] | undefined} planned This gives the round that is on show, if one is. */
 export function deliveryFields(planned) {
   const depot = placeField("Depot", "depot", "Click the map, or type the depot");
+  /** @type {Rows<StopRow>} */
   const rows = new Rows("stop", MOST_STOPS, stopRow);
   const reading = new Outlet();
   const given = () => rows.all.filter(({ at }) => at.text);
@@ -127,6 +136,7 @@ export function deliveryFields(planned) {
 
   function read() {
     const start = depot.read("depot");
+    /** @type {object[]} */
     const stops = [];
     for (const { at, details } of rows.all) {
       if (!at.text) {

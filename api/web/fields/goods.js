@@ -115,7 +115,8 @@ export function goodsField(label, key, choices, initial = "") {
     if (!text.trim()) return;
     try {
       const meant = (await findGoods(text)).matches.find((goods) => goods.is_exact);
-      if (text === explainedText) fill(field.note, meant && described(meant));
+      const unread = element("div.unread", `Not understood. Pick from the list, or give ${WHAT_TO_GIVE}.`);
+      if (text === explainedText) fill(field.note, meant ? described(meant) : unread);
     } catch (error) {
       if (text !== explainedText) return;
       if (error instanceof Refusal) fill(field.note, element("div.unread", `Not understood: ${error.message}`));

@@ -37,6 +37,7 @@ export function measureFields(choices) {
   });
 
   function read() {
+    /** @type {object[]} */
     const measures = [];
     for (const { kind, isTaken, distance, effect } of all) {
       const place = `measure.${measures.length}`;

@@ -55,7 +55,9 @@ function peopleFields(index, choices) {
     content: [fields(planFields), foldedFields("Or count the people yourself", fields(countFields))],
     /** @param {boolean} mustBeWhole */
     read(mustBeWhole) {
-      const given = [...figures, ...counts].map(({ name, field }) => [name, field.read("")]).filter(([, value]) => value);
+      const given = [...figures, ...counts]
+        .map(({ name, field }) => [name, field.read("")])
+        .filter(([, value]) => value);
       const people = Object.fromEntries(given);
       const words = { use: use.read("") || undefined, name: name.read("") ?? `Area ${index + 1}` };
       if (mustBeWhole && people.floor_area_m2 && !words.use) use.refuse("Choose what the floor area is used for.");

@@ -133,7 +133,9 @@ function districtsTable(districts) {
   if (moved.length > 8) moved = [...moved.slice(0, 4), ...moved.slice(-4)];
   const rows = moved.map(({ name, before, after }) => [name, figure(before), figure(after), change(before, after)]);
   const netted = element("p.quiet", "These are expected deaths a year. Within a district, gains offset losses.");
-  return rows.length > 0 && folded("By district", netted, table("", ["District", ">Before", ">After", ">Change"], rows));
+  return (
+    rows.length > 0 && folded("By district", netted, table("", ["District", ">Before", ">After", ">Change"], rows))
+  );
 }
 
 /** @param {Schemas["Reroute"][]} reroutes */
@@ -148,7 +150,10 @@ function reroutesFolded(reroutes) {
         `most direct route. For a small gain in safety, ${reroute.allowed_km.toFixed(1)} km more is allowed.`,
     ];
   });
-  return folded(`${passing.length} of ${reroutes.length} reroutes pass the US federal test (49 CFR 397.71)`, list(items));
+  return folded(
+    `${passing.length} of ${reroutes.length} reroutes pass the US federal test (49 CFR 397.71)`,
+    list(items),
+  );
 }
 
 /** @param {Decision} answer */

@@ -54,7 +54,8 @@ export function routeDetails({ route, name }, objective) {
     ["Harm to nature, m²", figure(route.expected_harm_m2)],
     ["TRANS score, mean", figure(route.trans_score)],
   ];
-  if (objective === "trans") rows.push(["This load’s TRANS score × km, which is made least", figure(route.objective_value)]);
+  if (objective === "trans")
+    rows.push(["This load’s TRANS score × km, which is made least", figure(route.objective_value)]);
   const stretches = route.worst_stretches.map((one) => [one.name, (one.from_m / 1000).toFixed(1), percent(one.share)]);
   return [
     table(name, ["One transport", ">"], rows),
@@ -122,4 +123,3 @@ export function drawingOf(entries, picked, bans) {
     focus: entries.map(({ route }) => route.geometry),
   };
 }
-

@@ -144,7 +144,10 @@ function drawingOf(answer) {
     entries.unshift([KILOMETRE, "The worst kilometre"]);
   }
   const measures = measuresDrawn(answer);
-  return { shapes: [...shapes, ...measures.shapes], key: { title: "The site", entries: [...measures.entries, ...entries] } };
+  return {
+    shapes: [...shapes, ...measures.shapes],
+    key: { title: "The site", entries: [...measures.entries, ...entries] },
+  };
 }
 
 /**

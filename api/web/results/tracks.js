@@ -62,7 +62,8 @@ function pointsAccounted({ points, unchecked }) {
  */
 export function tracksScored(answer, call) {
   const { tracks } = answer;
-  if (!tracks.length) return { content: [finding("No trip could be scored."), caveats(answer), pointsAccounted(answer)] };
+  if (!tracks.length)
+    return { content: [finding("No trip could be scored."), caveats(answer), pointsAccounted(answer)] };
   const isFleet = tracks.length > 1;
   const colours = [INK, ...SERIES.slice(1)];
   /** @type {Entry[]} */

@@ -41,7 +41,11 @@ function categoriesTable({ categories, lowest_risk, tunnel }, picked) {
       element("strong", figure(one.expected_fatalities_per_year)),
     ];
   });
-  return table("Expected deaths a year. Pick a category", ["Category", ">Tunnel", ">Approach", ">Diversion", ">Sum"], rows);
+  return table(
+    "Expected deaths a year. Pick a category",
+    ["Category", ">Tunnel", ">Approach", ">Diversion", ">Sum"],
+    rows,
+  );
 }
 
 /** @param {Answer} answer */
@@ -49,7 +53,10 @@ function sumsPlot({ categories }) {
   const sums = categories.map((one) => PARTS.reduce((sum, { name }) => sum + (one[name] ?? 0), 0));
   if (!Math.max(...sums)) return null;
   /** @type {[number, string][]} */
-  const ticks = categories.map(({ category, on_diversion }, index) => [index + 0.5, `${category}${on_diversion === null ? " + ?" : ""}`]);
+  const ticks = categories.map(({ category, on_diversion }, index) => [
+    index + 0.5,
+    `${category}${on_diversion === null ? " + ?" : ""}`,
+  ]);
   const plot = chart(
     "The risk under each category",
     { label: "Category", from: 0, to: categories.length, ticks },
@@ -103,7 +110,11 @@ function groundsFolded({ cargoes, diversions, limits }) {
     figure(one.through_tunnel),
     figure(one.diverted),
   ]);
-  const ways = diversions.map((one) => [listedNames(one.roads), whole(one.transports_per_year), one.extra_km.toFixed(1)]);
+  const ways = diversions.map((one) => [
+    listedNames(one.roads),
+    whole(one.transports_per_year),
+    one.extra_km.toFixed(1),
+  ]);
   return [
     folded("Each cargo", table("", ["Cargo", ">A year", ">Barred from", ">Deaths, through", ">Deaths, round"], loads)),
     ways.length > 0 && folded("The ways round", table("", ["Roads", ">A year, under E", ">Extra km"], ways)),

@@ -144,7 +144,9 @@ export function zonesInBrief({ zones }) {
 export function siteZones({ zones, classes }) {
   const inside = zones.filter((zone) => zone.share_of_site);
   return [
-    inside.map((zone) => zoneDescribed(zone, `It holds ${percentage(zone.share_of_site)} of the site, before any measure.`)),
+    inside.map((zone) =>
+      zoneDescribed(zone, `It holds ${percentage(zone.share_of_site)} of the site, before any measure.`),
+    ),
     classes.length > 0 && [element("h3", "Classes of building"), classes.map(areaClassed)],
   ];
 }

@@ -25,7 +25,12 @@ declare("assessed");
 export function site({ choices }) {
   const name = input("Name", "site", { placeholder: "Site", maxLength: 200 });
   const usualCriteria = `The study’s: ${choices.judged_by?.title ?? "its own"}`;
-  const criteria = choice("Criteria", "criteria", { "": usualCriteria, ...named(Object.keys(choices.acceptance)) }, { takesAny: true });
+  const criteria = choice(
+    "Criteria",
+    "criteria",
+    { "": usualCriteria, ...named(Object.keys(choices.acceptance)) },
+    { takesAny: true },
+  );
   const peopleNow = choice("People who are on the plot today", "on-plot", PEOPLE_ON_PLOT);
   for (const field of [name, criteria, peopleNow]) field.element.classList.add("wide");
   const plot = plotFields(choices, { assessed: null });
@@ -43,7 +48,8 @@ export function site({ choices }) {
         people_on_plot: peopleNow.read("people_on_plot"),
         measure: measures.read(),
       };
-      if (!has("assessed")) return "Click the corners of the plot on the map, enter what is planned there, and press Assess.";
+      if (!has("assessed"))
+        return "Click the corners of the plot on the map, enter what is planned there, and press Assess.";
       return { path: "sites", body };
     },
     async ask(call, control) {

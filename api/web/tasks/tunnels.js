@@ -14,6 +14,7 @@ import { paragraph } from "../results/finding.js";
 import { categoriesCompared } from "../results/tunnel.js";
 import { counted } from "../wording.js";
 
+/** @import { Field } from "../core/field.js" */
 /** @import { Context, Task } from "../core/page.js" */
 /** @import { Pin } from "../map/overlay.js" */
 
@@ -42,6 +43,7 @@ function countRows(choices) {
     return { element: element("div.adding", fields(cargo, count), removal), cargo, count };
   }
 
+  /** @type {Rows<{ element: HTMLElement, cargo: Field<string>, count: Field<number | undefined> }>} */
   const rows = new Rows("through", MOST_CARGOES, countRow);
   const unused = () => Object.keys(cargoes).find((name) => rows.all.every(({ cargo }) => cargo.text !== name));
   const adding = button("Give your own count of a cargo", () => rows.add({ "": unused() ?? "" }), ".link");
@@ -81,9 +83,13 @@ export function tunnels({ study, choices, map }) {
 
   /** @param {Schemas["TunnelCategories"]} answer */
   function showList({ tunnels: all }) {
-    if (!all.length) return { content: element("p.hint", "This study has no road tunnel long enough to need a category.") };
+    if (!all.length)
+      return { content: element("p.hint", "This study has no road tunnel long enough to need a category.") };
     return {
-      content: shownIf(() => !tunnel.text, element("div", paragraph(`The map has ${counted(all.length, "road tunnel")}. ${ABOUT_CATEGORIES}`))),
+      content: shownIf(
+        () => !tunnel.text,
+        element("div", paragraph(`The map has ${counted(all.length, "road tunnel")}. ${ABOUT_CATEGORIES}`)),
+      ),
     };
   }
 

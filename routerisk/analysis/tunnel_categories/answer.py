@@ -17,7 +17,7 @@ from routerisk.analysis.tunnel_categories.ways import TunnelWays
 from routerisk.analysis.whatif.diversion import Detour
 from routerisk.compute.arrays import Array, Progress
 from routerisk.cures import Cure
-from routerisk.errors import InputError, at_place, with_cure
+from routerisk.errors import InputError, about_field, at_place, with_cure
 from routerisk.network.graph.rulebook import RuleBook
 from routerisk.network.graph.tubes import tubes_of
 from routerisk.notices import Notice
@@ -51,7 +51,8 @@ def compare_categories(
         if not listed:
             summary = "This study has no road tunnel. Underpasses and passages through buildings do not count."
         return TunnelCategories(summary=summary, paragraphs=[summary], tunnels=listed, assumptions=[])
-    tunnel, notices = find_tunnel(request.tunnel or "", tunnels, network, places)
+    with about_field("tunnel", "tunnel"):
+        tunnel, notices = find_tunnel(request.tunnel or "", tunnels, network, places)
     if not network.counts_road_users:
         problem = "This study leaves out road users, who bear most of a tunnel's risk."
         raise with_cure(InputError(problem), _COUNT_ROAD_USERS)

@@ -47,7 +47,7 @@ def set_tunnel_category(network: NetworkData, applied: AppliedChange, change: Tu
     """Return the network with a new category for the tunnels on a stretch, and narrow `applied` down to those."""
     applied.segments = applied.segments[_is_in_tunnel(network, applied.segments)]
     if not len(applied.segments):
-        raise InputError(f"{applied.where}: the map has no tunnel there. Name one, or use close.")
+        raise InputError(f"{applied.where}: the map has no tunnel there. Choose one, or close the road instead.")
     network, ways = with_separate_ways(network, applied.segments)
     network = _without_tunnel_categories(network, ways)
     network = _with_tags(network, ways, {given_key("hazmat:adr_tunnel_cat", applied.origin): change.category})

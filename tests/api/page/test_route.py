@@ -81,9 +81,50 @@ def test_the_load_is_what_was_typed_and_never_another(app):
     with app.page.expect_request("**/routes") as request:
         app.enter("Load", "UN 1950 AEROSOLS, 2.2, (E)")
     assert request.value.post_data_json["load"] == [{"cargo": "UN 1950 AEROSOLS, 2.2, (E)"}]
-    expect(app.panel).to_contain_text("label 2.2, tunnel code E")
+    expect(app.field("Load")).to_have_accessible_description(re.compile("Understood: .*label 2.2, tunnel code E"))
     app.field("Load").fill("gasoline")
-    expect(app.panel.locator("datalist option").first).to_have_attribute("value", "UN1203")
+    app.panel.get_by_role("option", name="UN1203").click()
+    expect(app.field("Load")).to_have_accessible_description(re.compile("Assumed: its risk is that of"))
+    assert app.state["load"] == "UN1203"
+
+
+def test_a_pasted_document_gives_a_cargo_for_each_line_and_drops_none(app):
+    app.go("task=route&load=UN1017&empty=1")
+    app.press("Paste from the transport document")
+    lines = "UN 1203 PETROL, 3, II,\n(D/E)\n\nUN 1965 PROPANE, 2.1, (B/D)\nSign here"
+    app.field("One line for each kind of goods").fill(lines)
+    app.expect_accessible()
+    app.press("Use these as the load")
+    assert {key: text for key, text in app.state.items() if key not in ("task", "view")} == {
+        "load": "UN 1203 PETROL, 3, II, (D/E)",
+        "load-2": "UN 1965 PROPANE, 2.1, (B/D)",
+        "load-3": "Sign here",
+    }
+    expect(app.field("Cargo 2")).to_have_accessible_description(re.compile("tunnel code B/D"))
+    expect(app.field("Cargo 3")).to_have_accessible_description(re.compile("Not understood"))
+
+
+def test_picking_an_hour_sets_the_departure(app, town):
+    app.go(f"{TRIP}&load=UN1203&depart=2027-03-01T10:00")
+    app.press("Find the best hour")
+    expect(app.panel.get_by_role("img", name="The risk at each hour")).to_be_visible()
+    expect(app.field("Alternatives")).to_have_count(0)
+    app.expect_accessible()
+    app.panel.get_by_text("Each hour of Monday 1 March").click()
+    app.press("Pick 14:00 on Monday 1 March")
+    expect(app.field("Departure")).to_have_value("2027-03-01T14:00")
+    expect(app.panel).to_contain_text("leaving at 14:00")
+    assert "14:00" in app.download("Driver's sheet")
+
+
+def test_a_table_of_trips_is_routed_row_by_row(app):
+    app.go("task=route&show=trips")
+    table = b'trip,from,to,cargo\nGood,"54.5,3.947",Depot Road,UN1203\nLost,"54.5,3.947",Nowhere Lane,UN1203\n'
+    app.field("Upload trips").set_input_files({"name": "trips.csv", "mimeType": "", "buffer": table})
+    expect(app.panel.locator(".verdict")).to_have_text("A legal route was found for 1 of 2 trips.")
+    expect(app.panel).to_contain_text('"Nowhere Lane" is not on the map')
+    assert "Good,ok" in app.download("CSV")
+    app.expect_accessible()
 
 
 @pytest.mark.parametrize("loads", ["load=UN1203&load-2=UN1005", "load=UN1203&load=UN1005"])
@@ -109,6 +150,7 @@ def test_a_field_is_in_view_if_and_only_if_it_acts(app):
     for label in ("Departure", "Height, m", "Objective", "Mode"):
         expect(app.field(label)).to_have_count(0)
     expect(app.panel.get_by_role("row", name="Loads")).to_contain_text("by wagon")
+    assert "<h1" in app.download("Report")
     app.expect_accessible()
 
 
@@ -124,6 +166,7 @@ def test_a_dropped_track_is_saved_with_its_view(app, town_files):
     app.page.evaluate(drop, (town_files / "track.gpx").read_text())
     expect(app.panel).to_contain_text("hazmat:adr_tunnel_cat=D")
     expect(app.panel.locator(".verdict")).to_contain_text("mine.gpx breaks")
+    assert "mine.gpx" in app.download("Report")
     app.expect_accessible()
     saved = app.page.evaluate("async () => JSON.stringify((await import('./web/core/saved.js')).savedView())")
     app.follow_own_link()
