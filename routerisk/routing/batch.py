@@ -49,7 +49,7 @@ def read_trips(path: Path) -> tuple[list[BatchTrip], list[Notice]]:
 
 
 def read_raw_trips(path: Path) -> tuple[list[RawTrip], list[Notice]]:
-    """Return a table's trips as a request takes them, and the notices on its columns. A faulty cell refuses them all."""
+    """Return a table's trips as a request takes them, and the notices on its columns. A faulty row refuses all."""
     trips, notices = trips_in(read_table(path, ["from", "to", "cargo"], TRIP_COLUMNS))
     for trip in trips:
         if "fault" in trip:

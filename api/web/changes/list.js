@@ -104,7 +104,7 @@ export function changeList(context, isActing) {
       if (missing.length) hints.push(`${title}: ${missing.join(" ")}`);
     }
     if (!rows.count) return START;
-    return hints.join(" ") || changes;
+    return hints[0] ?? changes;
   }
 
   const segmentIds = () => [...new Set(rows.all.flatMap(({ place }) => place.segmentIds?.() ?? []))];
@@ -149,8 +149,9 @@ export function changeList(context, isActing) {
     click,
     /** @returns {Drawing} */
     marks() {
+      // The other changes show no pins, since a pin would take a click that is meant for the road under it.
       const marks = isActing() ? rows.all.map(({ place }) => place.marks()) : [];
-      return { shapes: marks.flatMap((one) => one.shapes ?? []), pins: marks.flatMap((one) => one.pins ?? []) };
+      return { shapes: marks.flatMap((one) => one.shapes ?? []), pins: marks[editedIndex()]?.pins };
     },
   };
 }

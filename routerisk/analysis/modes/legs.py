@@ -8,7 +8,7 @@ import numpy as np
 
 from routerisk.analysis.modes.terminals import terminal_pairs
 from routerisk.compute.arrays import Array
-from routerisk.errors import InputError, NoRouteError, at_place, error_text
+from routerisk.errors import InputError, NoRouteError, about_field, at_place, error_text
 from routerisk.network.graph.links import NOUNS
 from routerisk.regulations.goods import Goods
 from routerisk.routing.planner import RoutePlanner
@@ -51,10 +51,11 @@ class DoorToDoor:
         if mode == "road":
             return [self._route(mode, self._origin, self._destination)]
         if mode != "pipeline" and mode in self._request.terminals:
-            try:
-                return self._legs_through(mode, *self._request.terminals[mode])
-            except InputError as error:
-                raise at_place(error, f"terminals.{mode}, ") from None
+            with about_field(f"terminals.{mode}", f"terminals.{mode}"):
+                try:
+                    return self._legs_through(mode, *self._request.terminals[mode])
+                except InputError as error:
+                    raise at_place(error, f"terminals.{mode}, ") from None
         if mode not in self._study.networks:
             raise NoRouteError(f"The study has no {mode} network.")
         return self._legs_through_nearest_terminals(mode, most_by_road_m)

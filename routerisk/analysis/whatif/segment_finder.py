@@ -105,9 +105,7 @@ class SegmentFinder:
         is_in_circle = ((middle_xy - start_xy) * (middle_xy - end_xy)).sum(axis=1) <= 0
         is_between = is_on_road & is_in_circle
         if not is_between.any():
-            raise InputError(
-                f"{where}: no whole segment lies between the points. Move them apart, or choose a single segment."
-            )
+            raise InputError(f"{where}: no whole segment lies between the points. Move them further apart.")
         return np.asarray(is_between)
 
     def to_metres(self, places: Sequence[Place], where: str) -> Array:

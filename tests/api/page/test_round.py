@@ -15,7 +15,7 @@ def legs_of(app):
 def test_an_uploaded_table_becomes_stops_that_a_link_holds(app, town, town_files):
     app.go(f"{ROUND}&depot=54.4843,4.0262")
     app.field("Upload stops").set_input_files(town_files / "stops.csv")
-    answer = town.round(DEPOT, town_files / "stops.csv", "UN1203", depart="2027-03-01T06:00")
+    answer = town.round(town_files / "stops.csv", DEPOT, "UN1203", depart="2027-03-01T06:00")
     names = [stop.name for stop in answer.stops]
     expect(legs_of(app)).to_contain_text([*names, "Back at the depot"])
     expect(app.panel.locator(".verdict")).to_contain_text(f"back at {answer.back:%H:%M}")
