@@ -19,6 +19,12 @@ def without_spacing(text: str) -> str:
     return re.sub(r"(?<=\d)[\s'’](?=\d{3}(?!\d))", "", text).replace("−", "-")
 
 
+def is_number(text: str) -> bool:
+    """Return whether a text is a number, with either decimal mark."""
+    plain = without_spacing(text)
+    return not all(math.isnan(parse_number(plain, mark)) for mark in OTHER_MARK)
+
+
 def looks_grouped(text: str) -> bool:
     """Return whether a text could be a whole number whose thousands are grouped by points or commas."""
     return _GROUPED_BY[".,"].fullmatch(text) is not None

@@ -15,7 +15,7 @@ from functools import partial
 from pathlib import Path
 
 from routerisk.errors import InputError
-from routerisk.io import limits, workbooks
+from routerisk.io import date_formats, limits, workbooks
 from routerisk.io.text import decode_text, require_file
 
 Cell = str | float
@@ -53,8 +53,11 @@ def cell_text(cell: Cell) -> str:
     return f"{cell:.15g}"
 
 
-def read_sheets(path: Path) -> list[Sheet]:
-    """Return the visible sheets of a spreadsheet, or a text split by each separator that it may have."""
+def read_sheets(path: Path, encoding: str | None = None) -> list[Sheet]:
+    """Return the visible sheets of a spreadsheet, or a text split by each separator that it may have.
+
+    `encoding` is the one that the user chose for this file, if any.
+    """
     require_file(path)
     limits.require_size(path, limits.MOST_TABLE_BYTES, _TOO_LARGE_CURE)
     data = path.read_bytes()
@@ -69,11 +72,11 @@ def read_sheets(path: Path) -> list[Sheet]:
             return _workbook_sheets(path, data, workbooks.faulty_cells_of_xls(path, data))
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError):
         raise limits.damaged_file_error(path) from None
-    return _text_sheets(path, data)
+    return _text_sheets(path, data, encoding)
 
 
-def _text_sheets(path: Path, data: bytes) -> list[Sheet]:
-    text = decode_text(data, path).rstrip("\n" + _DOS_END_OF_FILE) + "\n"
+def _text_sheets(path: Path, data: bytes, encoding: str | None) -> list[Sheet]:
+    text = decode_text(data, path, encoding).rstrip("\n" + _DOS_END_OF_FILE) + "\n"
     if text[:200].lstrip().lower().startswith(_MARKUP_OPENINGS):
         raise InputError(f"{path} is a web page or XML, not a table. Open it in a spreadsheet and save it as XLSX.")
     limits.require_within(path, text.count("\n"), limits.MOST_ROWS, "rows", _TOO_LARGE_CURE)
@@ -110,7 +113,13 @@ def _workbook_sheets(path: Path, data: bytes, faults: workbooks.Faults) -> list[
         names = [sheet.name for sheet in workbook.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
         for name in names:
             sheet = workbook.get_sheet_by_name(name)
-            rows = _to_cells(sheet.to_python(skip_empty_area=False))
+            values = sheet.to_python(skip_empty_area=False)
+            rows = [[_to_cell(value) for value in row] for row in values]
+            midnights = _dates_among_times(values)
+            if midnights:
+                midnights &= date_formats.cells_with_hours(path, data, name)
+            for row, column in midnights:
+                rows[row][column] = f"{rows[row][column]}T00:00:00"
             _show_faults(rows, faults.get(name, {}))
             _fill_merged_cells(rows, sheet.merged_cell_ranges or ())
             sheets.append(Sheet(name=name, separator="", rows=rows.__iter__))
@@ -137,21 +146,16 @@ def _fill_merged_cells(rows: list[list[Cell]], merged_ranges: Iterable[tuple[_Pl
                 row[left : left + 1] = rows[top][left : left + 1]
 
 
-def _to_cells(values: Sequence[Sequence[object]]) -> list[list[Cell]]:
-    """Return calamine's values as cells.
-
-    calamine gives midnight as a bare date. In a column with other times of day, it gets its hour back.
-    """
-    rows = [[_to_cell(value) for value in row] for row in values]
+def _dates_among_times(values: Sequence[Sequence[object]]) -> date_formats.Places:
+    """Return the bare dates in columns that hold times of day too. calamine gives midnight as a bare date."""
     time_columns: set[int] = set()
     for row_values in values:
         if datetime in map(type, row_values):
             time_columns.update(column for column, value in enumerate(row_values) if type(value) is datetime)
+    places = set()
     for column in time_columns:
-        for row_values, row in zip(values, rows, strict=True):
-            if type(row_values[column]) is date:
-                row[column] = f"{row[column]}T00:00:00"
-    return rows
+        places |= {(row, column) for row, row_values in enumerate(values) if type(row_values[column]) is date}
+    return places
 
 
 def _to_cell(value: object) -> Cell:

@@ -7,6 +7,8 @@ from functools import lru_cache
 # Unicode does not take these letters apart into a plain letter and an accent.
 _PLAIN_LETTERS = str.maketrans("ħłøđıæ", "hlodia")
 _ACCENT_OR_APOSTROPHE = re.compile("[\u0300-\u036f'’`]")
+_TURKISH_I = str.maketrans("İı", "ii")
+_GREEK_WITHOUT_ACCENT = str.maketrans("άέήίόύώ", "αεηιουω")
 _WORD = re.compile(r"[^\W_]+")
 
 
@@ -19,6 +21,11 @@ def plain_words(text: str) -> list[str]:
 def folded(text: str) -> str:
     """Return text as it is compared: letter case, spacing and the way accents are stored do not count."""
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def caseless(word: str) -> str:
+    """Return a word without its case. Turkish capitals lose the dot of the i, and Greek ones their accent."""
+    return word.translate(_TURKISH_I).casefold().translate(_GREEK_WITHOUT_ACCENT)
 
 
 @lru_cache(maxsize=4096)

@@ -4,14 +4,19 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Annotated
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
+from routerisk.io.reading import known_encoding
 from routerisk.io.sheets import Cell, Sheet, cell_text
 from routerisk.io.spelling import column_key
 from routerisk.io.text import read_toml
 from routerisk.schemas.base import Request
 from routerisk.schemas.requests import Mode
+
+Encoding = Annotated[str, Field(max_length=40), AfterValidator(known_encoding)]
+"""This is the name of an encoding, such as windows-1250."""
 
 
 class RoadChoice(Request):
@@ -28,6 +33,7 @@ class TableChoices(Request):
         default_factory=dict, description="By heading, what its column is read as. If that is empty, it is left out."
     )
     roads: dict[str, RoadChoice] = Field(default_factory=dict, description="By the file's text, the road meant.")
+    encoding: Encoding | None = Field(None, description="This is the file's encoding, unless it is Unicode.")
 
     @property
     def by_column_key(self) -> dict[str, str]:

@@ -5,11 +5,14 @@ import hashlib
 import re
 import tomllib
 import unicodedata
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from routerisk.errors import InputError
+from routerisk.io.code_pages import choose_code_page, usual_name
 from routerisk.io.limits import MOST_TOML_BYTES, require_size
+from routerisk.io.reading import current_reading, known_encoding
 
 # The mark of UTF-32 begins with that of UTF-16, so it is tried first.
 _BYTE_ORDER_MARKS = (
@@ -18,10 +21,10 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_USUAL_CODE_PAGE = "cp1252"
-_CODE_PAGES = [_USUAL_CODE_PAGE, "cp1250", "cp1251", "cp1253", "cp1254", "cp1257"]
-# A few letters cannot tell code pages apart, so another must read this much better than the usual one.
-_UNUSUAL_CODE_PAGE_PENALTY = 0.05
+_BYTES_THAT_TELL_UTF_16 = 4000
+_FEWEST_ZEROS = 4
+_CONTROL_CHARACTER = re.compile("[\x01-\x08\x0e-\x19]")
+_ENCODING_KEY = re.compile(rb"""^[ \t]*encoding[ \t]*=[ \t]*["']([\w-]{1,40})["']""", re.MULTILINE)
 # Under any other key, only a name with a file's ending is taken as a path.
 _PATH_KEYS = ("file", "criteria", "study")
 _KEY_WITH_STRING = re.compile(r"""\b(\w+)([ \t]*=[ \t]*)("[^"\n]*"|'[^'\n]*')""")
@@ -62,45 +65,70 @@ def sha256(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def decode_text(data: bytes, path: Path) -> str:
-    r"""Return the text of a file in UTF-8, UTF-16, UTF-32 or a Windows code page, with its line ends made `\n`."""
-    not_text = f"{path} is not text that can be read. Save it as UTF-8."
+def decode_text(data: bytes, path: Path, encoding: str | None = None, may_guess: bool = False) -> str:
+    r"""Return the text of a file in UTF-8, UTF-16, UTF-32 or a code page, with its line ends made `\n`.
+
+    Args:
+        data: The file's content.
+        path: The file, for messages.
+        encoding: Its encoding, if the user named one for this file. Unicode is read as such all the same.
+        may_guess: Whether to take the likeliest code page where that is in doubt, and not to ask.
+    """
+    reading = current_reading()
+    named = encoding or reading.encoding
+    unicode_form = _unicode_form(data)
+    if unicode_form is None and b"\0" in data:
+        raise _nul_error(path, data.decode("latin-1"))
+    chosen = unicode_form or named or choose_code_page(data, path, may_guess)
     try:
-        text = data.decode(_detect_encoding(data))
-    except UnicodeDecodeError:
-        raise InputError(not_text) from None
+        text = data.decode(chosen)
+    except UnicodeError as error:
+        raise InputError(_undecodable_message(path, data, chosen, error)) from None
     if "\0" in text:
-        raise InputError(not_text)
+        raise _nul_error(path, text)
+    if unicode_form is None:
+        reading.remarks[path].append(f"Its text is read as {usual_name(chosen)}.")
     return unicodedata.normalize("NFC", text).replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff")
 
 
-def _detect_encoding(data: bytes) -> str:
+def _unicode_form(data: bytes) -> str | None:
+    """Return the form of Unicode that some bytes are in, or None if they are in none."""
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
-    if b"\0" in data[:200]:
-        # This is UTF-16 with no mark. The high byte of a Latin letter is zero, which tells the byte order.
-        if data[1::2].count(0) > data[::2].count(0):
-            return "utf-16-le"
-        return "utf-16-be"
+    # In UTF-16 with no mark, the high byte of each digit and separator is zero, which tells the byte order.
+    start = data[:_BYTES_THAT_TELL_UTF_16]
+    for high_bytes, low_bytes, encoding in (
+        (start[1::2], start[::2], "utf-16-le"),
+        (start[::2], start[1::2], "utf-16-be"),
+    ):
+        zeros = high_bytes.count(0)
+        if zeros >= max(_FEWEST_ZEROS, len(high_bytes) / 10, 10 * low_bytes.count(0)):
+            return encoding
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
-        return _likeliest_code_page(data)
+        return None
     return "utf-8"
 
 
-def _likeliest_code_page(data: bytes) -> str:
-    """Return the Windows code page in which the bytes look least like noise."""
-    from charset_normalizer import from_bytes
+def _nul_error(path: Path, text: str) -> InputError:
+    before = text[: text.index("\0")]
+    if _CONTROL_CHARACTER.search(text[:_BYTES_THAT_TELL_UTF_16]):
+        return InputError(f"{path} is not text that can be read. Check that it is the right file, or save it as UTF-8.")
+    line = max(before.count("\n"), before.count("\r")) + 1
+    return InputError(
+        f"{path}, line {line}: it holds NUL bytes, which no text has. The file may be damaged, or cut off while it was "
+        "written. Export it again, or remove those bytes and check that nothing is missing."
+    )
 
-    noise = dict.fromkeys(_CODE_PAGES, 1.0)
-    for match in from_bytes(data, cp_isolation=_CODE_PAGES):
-        noise.update(dict.fromkeys(match.could_be_from_charset, match.chaos))
-    for page in _CODE_PAGES:
-        if page != _USUAL_CODE_PAGE:
-            noise[page] += _UNUSUAL_CODE_PAGE_PENALTY
-    return min(_CODE_PAGES, key=lambda page: noise[page])
+
+def _undecodable_message(path: Path, data: bytes, encoding: str, error: UnicodeError) -> str:
+    place = str(path)
+    if isinstance(error, UnicodeDecodeError):
+        line = data[: error.start].count(b"\n") + 1
+        place += f", line {line}"
+    return f"{place}: this is not {encoding.removesuffix('-sig')}. Check its encoding, or save it as UTF-8."
 
 
 def _with_forward_slashes(assignment: re.Match[str]) -> str:
@@ -126,11 +154,21 @@ def _with_plain_spaces(text: str) -> str:
     return _STRING_OR_NO_BREAK_SPACE.sub(lambda match: match[1] or " ", text)
 
 
+def _own_encoding(data: bytes) -> str | None:
+    """Return the encoding that a study.toml names for its files, since it was mostly saved by the same hands."""
+    key = _ENCODING_KEY.search(data)
+    if key and not current_reading().encoding:
+        with suppress(ValueError):  # The key is refused when the settings are checked.
+            return known_encoding(key[1].decode())
+    return None
+
+
 def read_toml(path: Path) -> dict[str, Any]:
     """Return the raw content of a TOML file. It may have any usual encoding, Windows paths and no-break spaces."""
     require_file(path)
     require_size(path, MOST_TOML_BYTES, "Check that it is the right file.")
-    text = _with_plain_spaces(decode_text(path.read_bytes(), path))
+    data = path.read_bytes()
+    text = _with_plain_spaces(decode_text(data, path, _own_encoding(data)))
     try:
         return tomllib.loads(_KEY_WITH_STRING.sub(_with_forward_slashes, text))
     except tomllib.TOMLDecodeError as error:

@@ -1,6 +1,7 @@
 """This module finds the cells of a spreadsheet that calamine would give as empty, though they are not.
 
 These are errors, and formulas that were never computed. An empty cell may mean zero, so they must not pass as empty.
+Nor may the 0 that some programs save in the place of a result.
 The same scan refuses a sheet too vast to be held.
 """
 
@@ -21,11 +22,11 @@ SheetFaults = dict[tuple[int, int], str]
 Faults = dict[str, SheetFaults]
 """This holds the faulty cells of each sheet, by the sheet's name."""
 
-_UNCOMPUTED = "a formula with no saved value"
-_ODS_CONTENT = "content.xml"
+UNCOMPUTED = "a formula with no saved value"
+ODS_CONTENT = "content.xml"
 _XLSX_WORKBOOK = "xl/workbook.xml"
 _XLSX_RELATIONSHIPS = "xl/_rels/workbook.xml.rels"
-_ODS_CELLS = ("table:table-cell", "table:covered-table-cell")
+ODS_CELLS = ("table:table-cell", "table:covered-table-cell")
 
 
 def unreadable_workbook_error(path: Path, cause: Exception) -> InputError:
@@ -37,8 +38,8 @@ def faulty_cells(path: Path, archive: zipfile.ZipFile) -> Faults:
     """Return the faulty cells of an XLSX or ODS file, and refuse any other archive."""
     members = set(archive.namelist())
     try:
-        if _ODS_CONTENT in members:
-            with archive.open(_ODS_CONTENT) as content:
+        if ODS_CONTENT in members:
+            with archive.open(ODS_CONTENT) as content:
                 return _OdsScanner(path).scan(content)
         if {_XLSX_WORKBOOK, _XLSX_RELATIONSHIPS} <= members:
             return _faulty_cells_of_xlsx(path, archive)
@@ -48,21 +49,25 @@ def faulty_cells(path: Path, archive: zipfile.ZipFile) -> Faults:
 
 
 def faulty_cells_of_xls(path: Path, data: bytes) -> Faults:
-    """Return the cells that hold an error in a file of Excel's old binary format."""
+    """Return the faulty cells in a file of Excel's old binary format."""
     import xlrd
 
     try:
-        sheets = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True).sheets()
+        book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True)
     except Exception as error:  # xlrd has no one class for a damaged file.
         raise unreadable_workbook_error(path, error) from None
     faults: Faults = {}
-    for sheet in sheets:
+    # The library xlwt signs as "None". It saves an empty text for each formula, and for nothing else.
+    is_uncomputed = book.user_name.strip() == "None"
+    for sheet in book.sheets():
         faults[sheet.name] = {}
         for row in range(sheet.nrows):
             for column, cell_type in enumerate(sheet.row_types(row)):
                 if cell_type == xlrd.XL_CELL_ERROR:
                     code = sheet.cell_value(row, column)
                     faults[sheet.name][row, column] = xlrd.error_text_from_code.get(code, "an error")
+                elif is_uncomputed and cell_type == xlrd.XL_CELL_TEXT and not sheet.cell_value(row, column):
+                    faults[sheet.name][row, column] = UNCOMPUTED
     return faults
 
 
@@ -72,6 +77,18 @@ def _require_room(path: Path, rows: int, columns: int) -> None:
 
 
 def _faulty_cells_of_xlsx(path: Path, archive: zipfile.ZipFile) -> Faults:
+    with archive.open(_XLSX_WORKBOOK) as file:
+        calculations = xml_stream.attributes_of_each(file, "calcPr")
+    awaits_calculation = any(calculation.get("fullCalcOnLoad") in ("1", "true") for calculation in calculations)
+    faults = {}
+    for name, member in xlsx_members(archive).items():
+        with archive.open(member) as file:
+            faults[name] = _XlsxSheetScanner(path, awaits_calculation).scan(file)
+    return faults
+
+
+def xlsx_members(archive: zipfile.ZipFile) -> dict[str, str]:
+    """Return the member of an XLSX archive that holds each sheet, by the sheet's name."""
     with archive.open(_XLSX_RELATIONSHIPS) as file:
         relationships = xml_stream.attributes_of_each(file, "Relationship")
     with archive.open(_XLSX_WORKBOOK) as file:
@@ -81,13 +98,18 @@ def _faulty_cells_of_xlsx(path: Path, archive: zipfile.ZipFile) -> Faults:
         for relationship in relationships
     }
     members = set(archive.namelist())
-    faults = {}
-    for sheet in sheets:
-        member = member_by_id.get(sheet.get("id", ""), "")
-        if member in members:
-            with archive.open(member) as file:
-                faults[sheet.get("name", "")] = _XlsxSheetScanner(path).scan(file)
-    return faults
+    member_by_name = {sheet.get("name", ""): member_by_id.get(sheet.get("id", ""), "") for sheet in sheets}
+    return {name: member for name, member in member_by_name.items() if member in members}
+
+
+def xlsx_place(reference: str) -> tuple[int, int] | None:
+    """Return the row and the column from 0 of a reference such as `B7`, or None if the text is none."""
+    letters = reference.rstrip(string.digits)
+    digits = reference[len(letters) :]
+    column = _column_number(letters)
+    if not column or not digits:
+        return None
+    return int(digits) - 1, column - 1
 
 
 def _column_number(letters: str) -> int:
@@ -105,9 +127,13 @@ class _XlsxSheetScanner:
 
     A cell is a `c` element, with its place in the attribute `r` and its type in `t`. It holds a value `v`, a
     formula `f` or an inline string `is`. For speed, text and end tags are followed only in errors and formulas.
+
+    A program that cannot calculate saves 0 for each formula, and marks the workbook as one that `awaits_calculation`.
     """
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, awaits_calculation: bool) -> None:
+        self._awaits_calculation = awaits_calculation
+        self._has_value = False
         self._path = path
         self._parser = xml_stream.new_parser()
         self._parser.StartElementHandler = self._start_element
@@ -138,6 +164,7 @@ class _XlsxSheetScanner:
             if name == "f" or self._cell.get("t") == "e":
                 self._parser.EndElementHandler = self._end_element
             if name == "v" and self._parser.EndElementHandler:
+                self._has_value = True
                 self._parser.CharacterDataHandler = self._add_to_value
         elif not self._parser.EndElementHandler:
             # The formulas of a sheet's extensions, such as conditional formats, belong to no cell.
@@ -153,23 +180,23 @@ class _XlsxSheetScanner:
             return
         cell_type = self._cell.get("t")
         # A formula of the type "str" may rightly have given an empty text.
-        is_computed = self._saved_value != "" or cell_type == "str"
-        if cell_type == "e" or not is_computed:
-            self._note_fault(self._saved_value or _UNCOMPUTED)
+        is_computed = self._saved_value != "" or (cell_type == "str" and self._has_value)
+        if cell_type == "e":
+            self._note_fault(self._saved_value or UNCOMPUTED)
+        elif not is_computed or (self._awaits_calculation and self._saved_value == "0"):
+            self._note_fault(UNCOMPUTED)
+        self._has_value = False
         self._parser.EndElementHandler = None
         self._cell = {}
         self._saved_value = ""
 
     def _note_fault(self, text: str) -> None:
-        place = self._cell.get("r", "")
-        letters = place.rstrip(string.digits)
-        digits = place[len(letters) :]
-        column = _column_number(letters)
-        if column and digits:
-            self._faults[int(digits) - 1, column - 1] = text
+        place = xlsx_place(self._cell.get("r", ""))
+        if place:
+            self._faults[place] = text
 
 
-def _repeats(attributes: Attributes, name: str) -> int:
+def repeats(attributes: Attributes, name: str) -> int:
     """Return how many equal rows or cells one ODS element stands for."""
     text = attributes.get(name, "")
     if text.isdecimal():
@@ -208,11 +235,11 @@ class _OdsScanner:
         return self._faults
 
     def _start_element(self, name: str, attributes: Attributes) -> None:
-        if name in _ODS_CELLS:
+        if name in ODS_CELLS:
             self._start_cell(attributes)
         elif name == "table:table-row":
             first = self._rows.stop
-            self._rows = range(first, first + _repeats(attributes, "table:number-rows-repeated"))
+            self._rows = range(first, first + repeats(attributes, "table:number-rows-repeated"))
             self._columns = range(0)
         elif name == "table:table":
             self._sheet = attributes.get("table:name", "")
@@ -223,8 +250,10 @@ class _OdsScanner:
 
     def _start_cell(self, attributes: Attributes) -> None:
         first = self._columns.stop
-        self._columns = range(first, first + _repeats(attributes, "table:number-columns-repeated"))
+        self._columns = range(first, first + repeats(attributes, "table:number-columns-repeated"))
         has_value = "office:value-type" in attributes
+        if attributes.get("office:value-type") == "float":
+            has_value = "office:value" in attributes
         self._is_error = "error" in attributes.values() and _has_error_type(attributes)
         if not (has_value or self._is_error or "table:formula" in attributes):
             return
@@ -244,10 +273,10 @@ class _OdsScanner:
     def _end_element(self, name: str) -> None:
         """Follow an error, or a formula with no value, to the end of its cell, and note the cell if it is faulty."""
         self._parser.CharacterDataHandler = None
-        if name not in _ODS_CELLS:
+        if name not in ODS_CELLS:
             return
         self._parser.EndElementHandler = None
         if self._is_error or not self._has_content:
-            text = self._shown_text.strip() or _UNCOMPUTED
+            text = self._shown_text.strip() or UNCOMPUTED
             sheet_faults = self._faults.setdefault(self._sheet, {})
             sheet_faults.update(dict.fromkeys(product(self._rows, self._columns), text))
