@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import routerisk
-from routerisk.cli.options import GoodsTable, OwnPlaces, StudyFolder, argument, option
+from routerisk.cli.options import Encoding, GoodsTable, OwnPlaces, StudyFolder, argument, option
 
 Port = Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="The port; 0 takes any free one.")]
 Host = Annotated[str, option("ADDRESS", "The address to listen on.")]
@@ -24,11 +24,12 @@ def serve(
     log: Annotated[bool, typer.Option(help="Log each request on standard error.")] = True,
     goods_table: GoodsTable = None,
     places: OwnPlaces = None,
+    encoding: Encoding = None,
 ) -> None:
     """Serve a study's map and its HTTP interface, read-only. The variable ROUTERISK_TOKEN guards it."""
     from .server import ServerOptions, listen, run
 
-    opened_study = routerisk.open_study(study, goods_table=goods_table, places=places)
+    opened_study = routerisk.open_study(study, goods_table=goods_table, places=places, encoding=encoding)
     options = ServerOptions(token=_token(), hosts=allow_host or (), workers=workers, log=log)
     with listen(host, port) as listener:
         run(opened_study, listener, options)

@@ -12,6 +12,7 @@ from pydantic import Field
 from routerisk.compute.arrays import Progress
 from routerisk.engine import Engine
 from routerisk.errors import InputError, error_text
+from routerisk.io.table_choices import Encoding
 from routerisk.notices import Notice
 from routerisk.schemas.base import Request
 from routerisk.schemas.changes import RecommendRequest, WhatIfRequest
@@ -52,6 +53,7 @@ class TableQuery(Request):
 
     name: str = Field("the table", max_length=200, description="Errors and notices call the table by this name.")
     format: Literal["csv", "tsv", "txt", "xlsx", "xls", "ods"] = "csv"
+    encoding: Encoding | None = Field(None, description="This is its encoding, if that is not Unicode and is in doubt.")
 
 
 def create_blueprint(engine: Engine) -> APIBlueprint:
@@ -101,7 +103,8 @@ def create_blueprint(engine: Engine) -> APIBlueprint:
     @api.post("/tables/<kind>", responses={200: TableRead}, openapi_extensions=_UPLOAD_BODY)
     def table(path: TablePath, query: TableQuery) -> Response:
         """Read the table in the body, and give it as a decision, a round or a batch takes it. Nothing is kept."""
-        return json_response(_read_upload(request.get_data(), path, query))
+        with engine.reading(query.encoding):
+            return json_response(_read_upload(request.get_data(), path, query))
 
     return api
 

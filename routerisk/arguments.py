@@ -56,6 +56,7 @@ class BuildOptions(TypedDict, total=False):
         nature: Whether to assess harm to nature. The default is true.
         road_users: Whether to count the people in other vehicles. The default is true.
         skip_unmatched: Whether to skip the rows of `flows`, `local` and `residents` that match nothing on the map.
+        encoding: The encoding of the tables that are not Unicode, such as `windows-1250`. The default is to find it.
         name: The study's name.
         credit: The credit that is due for the map. The default is OpenStreetMap's.
     """
@@ -87,6 +88,7 @@ class BuildOptions(TypedDict, total=False):
     nature: bool | None
     road_users: bool | None
     skip_unmatched: bool | None
+    encoding: str | None
     name: str | None
     credit: str | None
 

@@ -4,8 +4,8 @@ Modules that only some questions need are imported when they are first asked, so
 """
 
 import logging
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -13,8 +13,10 @@ from typing import TYPE_CHECKING, Any
 
 from routerisk.analysis.hotspots import profile, ranking
 from routerisk.analysis.modes.comparison import compare_modes
+from routerisk.builder.map_reading import beside_study
 from routerisk.compute.arrays import Progress
 from routerisk.errors import InputError, NotFoundError
+from routerisk.io.reading import with_encoding
 from routerisk.notices import Notice
 from routerisk.regulations.cargo import model_of
 from routerisk.routing.batch import read_trips, route_batch
@@ -56,7 +58,7 @@ if TYPE_CHECKING:
     from routerisk.analysis.decision_requests import DecisionFiles
     from routerisk.schemas.best_hour import BestHour, BestHourRequest
     from routerisk.schemas.changes import RecommendRequest, WhatIfRequest
-    from routerisk.schemas.rounds import Round, RoundRequest
+    from routerisk.schemas.rounds import Round, RoundRequest, RoundStop
     from routerisk.schemas.tunnels import TunnelCategories, TunnelRequest
     from routerisk.tiles.layers import TileRenderer
     from routerisk.tiles.search import NameIndex
@@ -96,10 +98,16 @@ class Engine:
         planner: The function that returns a mode's route planner, for the cargoes that the build scored.
     """
 
-    def __init__(self, folder: Path, goods_table: Path | None = None, places: Path | None = None) -> None:
-        self.data = _with_goods_table(load_study(folder), goods_table)
+    def __init__(
+        self, folder: Path, goods_table: Path | None = None, places: Path | None = None, encoding: str | None = None
+    ) -> None:
+        self.data = load_study(folder)
+        self._encoding = encoding
+        with self.reading():
+            self.data = _with_goods_table(self.data, goods_table)
+            own_places = _own_places(places)
         self.folder = folder.resolve()
-        self._views = StudyViews(self.data, _own_places(places))
+        self._views = StudyViews(self.data, own_places)
         self.planner = self._views.built.planner
         _LOG.info("Opened the study in %s.", self.folder)
 
@@ -109,6 +117,26 @@ class Engine:
         locale = self.data.locale
         summary = self.data.summary.model_copy(update={"country": locale.country, "time_zone": locale.time_zone})
         return self._judged(summary)
+
+    @contextmanager
+    def reading(self, encoding: str | None = None) -> Iterator[None]:
+        """Let the study's names and its country settle the code page of the files that are read within."""
+        with with_encoding(encoding or self._encoding), beside_study(self.data):
+            yield
+
+    def read_stops(self, file: Path) -> "tuple[list[RoundStop], list[Notice]]":
+        """Return the stops in a table, and the notices from reading it."""
+        from routerisk.routing.rounds.stop_table import read_stops
+
+        with self.reading():
+            return read_stops(file)
+
+    def read_changes(self, file: Path) -> object:
+        """Return the changes in a file, which are not validated yet."""
+        from routerisk.analysis.decision_requests import read_changes
+
+        with self.reading():
+            return read_changes(file)
 
     def _judged(self, answer: Judged) -> Judged:
         """Return an answer with the criteria that its verdicts are by. A link table has no verdicts."""
@@ -179,7 +207,8 @@ class Engine:
         """Match tracks to the roads, and score them."""
         from routerisk.routing.tracks.scoring import score_tracks
 
-        return score_tracks(self._views.planner_for(request.load, "road"), request, sources, progress)
+        with self.reading():
+            return score_tracks(self._views.planner_for(request.load, "road"), request, sources, progress)
 
     def batch(self, request: BatchRequest, progress: Progress) -> Batch:
         """Route each trip of a request."""
@@ -187,7 +216,8 @@ class Engine:
 
     def batch_file(self, file: Path, progress: Progress) -> Batch:
         """Route each row of a table of trips."""
-        trips, notices = read_trips(file)
+        with self.reading():
+            trips, notices = read_trips(file)
         return route_batch(self._views, trips, progress, notices)
 
     # Places
@@ -242,7 +272,8 @@ class Engine:
         """Assess the building site in a site file, by another method than its own if one is given."""
         from routerisk.analysis.site.request import assess_file
 
-        return assess_file(file, method, self.data)
+        with self.reading():
+            return assess_file(file, method, self.data)
 
     # The study's own models
 
@@ -264,7 +295,8 @@ class Engine:
         """Recommend a network of roads for each cargo, or the best segments to close."""
         from routerisk.analysis.decision_requests import answer_recommendation
 
-        return self._judged(answer_recommendation(self._views, request, files, progress))
+        with self.reading():
+            return self._judged(answer_recommendation(self._views, request, files, progress))
 
     def whatif(
         self, request: "WhatIfRequest", files: "DecisionFiles", progress: Progress, save: Path | None = None
@@ -276,7 +308,8 @@ class Engine:
         target = save.resolve() if save else None
         if target and target.is_relative_to(self.folder):
             raise InputError(f"save: {save} is this study, which stays unchanged. Give another folder.")
-        return self._judged(answer_whatif(self._views, request, files, target, progress, with_indexes))
+        with self.reading():
+            return self._judged(answer_whatif(self._views, request, files, target, progress, with_indexes))
 
     def tunnel(self, request: "TunnelRequest", progress: Progress) -> "TunnelCategories":
         """Compare the categories that a road tunnel could have, or list the tunnels."""

@@ -30,10 +30,11 @@ class Fault(NamedTuple):
 
 @dataclass(frozen=True)
 class Candidate:
-    """A candidate is what an unmatched text may stand for. A road has its `mode`."""
+    """A candidate is what an unmatched text may stand for. A road has its `mode`, and an encoding a `sample`."""
 
     value: str
     mode: str | None = None
+    sample: str | None = None
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Unmatched:
 
     Attributes:
         kind: `column` is a heading that is unknown, `missing_column` a column that is needed, `road` a cell that
-            names no road, and `value` a code in a column.
+            names no road, `value` a code in a column, and `encoding` a word whose encoding is in doubt.
         file: The file that holds it.
         text: The heading, the key of the missing column, or the cell.
         candidates: What it may stand for, the likeliest first. For a missing column, they are the file's headings.
@@ -50,7 +51,7 @@ class Unmatched:
         column: The column that holds a code.
     """
 
-    kind: Literal["column", "missing_column", "road", "value"]
+    kind: Literal["column", "missing_column", "road", "value", "encoding"]
     file: Path
     text: str
     candidates: Sequence[Candidate] = ()

@@ -7,6 +7,7 @@ from typing import Unpack
 from routerisk import standalone
 from routerisk.arguments import BuildOptions, FilePath, JsonObject, file_named_by, ignore_progress, site_request
 from routerisk.compute.arrays import Progress
+from routerisk.io.reading import with_encoding
 from routerisk.notices import Notice
 from routerisk.parameters import Parameters
 from routerisk.schemas.assessment import Effects, SiteAssessment, Verification
@@ -86,13 +87,20 @@ def check(
     return check_inputs(job).worded_for("python")
 
 
-def open_study(folder: FilePath, *, goods_table: FilePath | None = None, places: FilePath | None = None) -> Study:
+def open_study(
+    folder: FilePath,
+    *,
+    goods_table: FilePath | None = None,
+    places: FilePath | None = None,
+    encoding: str | None = None,
+) -> Study:
     """Open a study that was built earlier, by this version of routerisk or an older one.
 
     Args:
         folder: The folder that `build` wrote.
         goods_table: Your copy of ADR's table A, as CSV or XLSX, in the place of any that the study was built with.
         places: Your own named places: a table with the columns `name`, `lat` and `lon`. They win over the map's names.
+        encoding: The encoding of the tables that are not Unicode, such as `windows-1250`. The default is to find it.
 
     Returns:
         The study.
@@ -100,7 +108,7 @@ def open_study(folder: FilePath, *, goods_table: FilePath | None = None, places:
     Raises:
         InputError: The folder holds no study, a damaged one, or one that needs a later version of routerisk.
     """
-    return Study(folder, goods_table=goods_table, places=places)
+    return Study(folder, goods_table=goods_table, places=places, encoding=encoding)
 
 
 def find_goods(
@@ -308,6 +316,7 @@ def grade_segments(
     *,
     criteria: FilePath | None = None,
     study: Study | None = None,
+    encoding: str | None = None,
 ) -> GradedSegments:
     """Grade a table of segments by TRANS, with no map.
 
@@ -316,6 +325,7 @@ def grade_segments(
         mode: The mode whose TRANS criteria apply: `road`, `rail`, `waterway` or `pipeline`.
         criteria: Your copy of a criteria file, or a folder of them, to change the installed numbers.
         study: A study whose numbers to use, in place of the installed ones.
+        encoding: The table's encoding if it is not Unicode, such as `windows-1250`. The default is to find it.
 
     Returns:
         Each segment's classes, grades and score, and the score of the route that they make.
@@ -326,7 +336,8 @@ def grade_segments(
     parameters = _parameters(criteria, study)
     file = file_named_by(segments)
     if file:
-        answer = standalone.grade_file(file, TransMode.checked({"mode": mode}), parameters)
+        with with_encoding(encoding):
+            answer = standalone.grade_file(file, TransMode.checked({"mode": mode}), parameters)
     else:
         answer = standalone.grade_rows(TransRequest.checked({"mode": mode, "segments": segments}), parameters)
     return answer.worded_for("python")

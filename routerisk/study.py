@@ -63,15 +63,21 @@ class Study:
         folder: The folder that `build` wrote.
         goods_table: Your copy of ADR's table A, as CSV or XLSX, in the place of any that the study was built with.
         places: Your own named places: a table with the columns `name`, `lat` and `lon`. They win over the map's names.
+        encoding: The encoding of the tables that are not Unicode, such as `windows-1250`. The default is to find it.
 
     Raises:
         InputError: The folder holds no study, a damaged one, or one that needs a later version of routerisk.
     """
 
     def __init__(
-        self, folder: FilePath, *, goods_table: FilePath | None = None, places: FilePath | None = None
+        self,
+        folder: FilePath,
+        *,
+        goods_table: FilePath | None = None,
+        places: FilePath | None = None,
+        encoding: str | None = None,
     ) -> None:
-        self._engine = Engine(Path(folder), file_named_by(goods_table), file_named_by(places))
+        self._engine = Engine(Path(folder), file_named_by(goods_table), file_named_by(places), encoding)
         self._data = self._engine.data
 
     @property
@@ -198,7 +204,7 @@ class Study:
         """
         fields = transport_fields(cargo, vehicle, depart, objective, None, None)
         fields |= {"stops": stops, "depot": depot, "load_t": load_t, "keep_order": keep_order}
-        return _for_caller(self._engine.round(*_round_request(fields)))
+        return _for_caller(self._engine.round(*_round_request(self._engine, fields)))
 
     def best_hour(
         self,
@@ -289,7 +295,7 @@ class Study:
         """
         fields = transport_fields(cargo, vehicle, depart, objective, None, None)
         fields |= {"stops": stops, "depot": depot, "load_t": load_t, "keep_order": keep_order}
-        one_round, notices = _round_request(fields)
+        one_round, notices = _round_request(self._engine, fields)
         request = BestHourRequest.checked({"round": one_round, "span": span})
         return _for_caller(self._engine.best_hour(request, progress or ignore_progress, notices))
 
@@ -522,7 +528,7 @@ class Study:
             >>> answer = study.whatif({"close": [{"road": "Market Place"}]}, uncertainty=True)
             >>> print(answer.risk_reduction, answer.sureness.helps)
         """
-        from routerisk.analysis.decision_requests import DecisionFiles, read_changes
+        from routerisk.analysis.decision_requests import DecisionFiles
         from routerisk.schemas.changes import WhatIfRequest
 
         files = DecisionFiles(
@@ -533,7 +539,7 @@ class Study:
         )
         fields: RawFields = without_files({"trips": trips, "places": places, "districts": districts})
         fields |= {
-            "changes": read_changes(files.changes) if files.changes else changes,
+            "changes": self._engine.read_changes(files.changes) if files.changes else changes,
             "grid_m": grid_m,
             "uncertainty": uncertainty,
             "sure": sure,
@@ -793,14 +799,12 @@ def engine_of(study: Study) -> Engine:
     return study._engine
 
 
-def _round_request(fields: RawFields) -> tuple[RoundRequest, list[Notice]]:
+def _round_request(engine: Engine, fields: RawFields) -> tuple[RoundRequest, list[Notice]]:
     """Return the request for a round whose stops may be a table, with the notices from reading that."""
     notices: list[Notice] = []
     file = file_named_by(fields["stops"])
     if file:
-        from routerisk.routing.rounds.stop_table import read_stops
-
-        fields["stops"], notices = read_stops(file)
+        fields["stops"], notices = engine.read_stops(file)
     return RoundRequest.checked(fields), notices
 
 

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from routerisk.errors import InputError
 from routerisk.io.spelling import column_key
-from routerisk.io.table_choices import RoadChoice
+from routerisk.io.table_choices import Encoding, RoadChoice
 from routerisk.schemas.base import Request
 
 from .record import CellSize, Choices, Crs, KeptFile, Share, Text
@@ -31,6 +31,7 @@ class ChoicesChange(Request):
     values: dict[Text, dict[Text, Text | None]] = Field(
         default_factory=dict, description="For your own roads: by what a column is read as, the meaning of each code."
     )
+    encoding: Encoding | None = Field(None, description="This is a table's encoding, such as windows-1250.")
     layer: Text | None = None
     crs: Crs | None = Field(None, description="This is the file's coordinate system, such as EPSG:28992.")
     no_data: list[float] | None = Field(None, max_length=20, description="These values stand for no data.")

@@ -21,13 +21,14 @@ class Candidate(Result):
 
     value: str
     mode: str | None = Field(description="A road has its mode here.")
+    sample: str | None = Field(None, description="An encoding has a word of the file here, as it would read.")
 
 
 class Unmatched(Result):
     """This is a text of a file that could not be matched. The user chooses what it stands for."""
 
-    kind: Literal["column", "missing_column", "road", "value"] = Field(
-        description="It is an unknown heading, a column that is needed, a cell that names no road, or an unknown code."
+    kind: Literal["column", "missing_column", "road", "value", "encoding"] = Field(
+        description="It is a heading, a missing column, a cell that names no road, a code, or a word to decode."
     )
     role: Role | Literal["edits"] | None = Field(description="This is the input that holds it.")
     text: str
@@ -59,7 +60,10 @@ def fault_of(error: RouteRiskError, record: Record, folder: Path) -> Fault:
             kind=each.kind,
             role=role_of_file.get(each.file),
             text=each.text,
-            candidates=[Candidate(value=candidate.value, mode=candidate.mode) for candidate in each.candidates],
+            candidates=[
+                Candidate(value=candidate.value, mode=candidate.mode, sample=candidate.sample)
+                for candidate in each.candidates
+            ],
             rows=list(each.rows),
             column=each.column,
         )

@@ -35,7 +35,7 @@ def file_head(path: Path, role: Role, file: KeptFile) -> FileHead:
     head = FileHead()
     with suppress(InputError):
         if is_table(file.name, role):
-            return _table_head(path)
+            return _table_head(path, file.choices.encoding)
         if ending_of(file.name, role) in LAYERS:
             head.layers = gis.layer_names(path, lines=role == "roads")
             layer = gis.read_layer_as_saved(path, file.choices.layer, file.choices.crs, lines=role == "roads")
@@ -46,11 +46,11 @@ def file_head(path: Path, role: Role, file: KeptFile) -> FileHead:
     return head
 
 
-def _table_head(path: Path) -> FileHead:
+def _table_head(path: Path, encoding: str | None) -> FileHead:
     """Return the head of a table. Its header is taken to be the first of the fullest rows that hold a word."""
     best: tuple[Sheet, int] | None = None
     most_cells = 0
-    for sheet in read_sheets(path):
+    for sheet in read_sheets(path, encoding):
         for position, row in _possible_headers(sheet):
             texts = [text for text in map(cell_text, row) if text]
             if len(texts) > most_cells and any(text[0].isalpha() for text in texts):

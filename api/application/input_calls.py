@@ -17,6 +17,7 @@ from ..replies import FILE_RESPONSE, json_response, new_blueprint
 from .choices import ChoicesChange, with_change
 from .file_heads import file_head
 from .folder import record_of
+from .known_map import beside_known_map
 from .listing import StudyEntry
 from .previews import Preview, preview
 from .record import KeptFile, Record
@@ -115,7 +116,11 @@ def _add_writing_calls(api: APIBlueprint, workspace: Workspace) -> None:
             file = _file_of(record, path.role)
             headings = []
             if body.columns:
-                headings = file_head(files.upload(path.role, file), path.role, file).headings
+                known_map = None
+                with suppress(InputError):
+                    known_map = workspace.known_map(files, record)
+                with beside_known_map(known_map, record):
+                    headings = file_head(files.upload(path.role, file), path.role, file).headings
             save_record(files, record.with_file(path.role, with_change(path.role, file, body, headings)))
         return _preview_response(workspace, path)
 

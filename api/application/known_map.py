@@ -1,16 +1,19 @@
 """A preview matches a file with the study's map. That comes from the built study, or else from a small upload."""
 
 import threading
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
 from routerisk.builder.job import BuildJob
+from routerisk.builder.map_reading import beside_names, names_of_links
 from routerisk.builder.network_source import InputRecord, read_networks
 from routerisk.builder.parsed_map import mapped_area
 from routerisk.builder.settings import Settings, kind_of_network
 from routerisk.io.projection import Projection
+from routerisk.io.reading import Reading
 from routerisk.network.graph.links import Links
 from routerisk.parameters import Parameters
 from routerisk.schemas.requests import Mode
@@ -33,12 +36,22 @@ class KnownMap:
         projection: The study's plane.
         area: The mapped area on that plane.
         read: What was read from the map's files, in sentences.
+        country: The code of the country in which it lies, if any.
     """
 
     links: dict[Mode, Links]
     projection: Projection
     area: shapely.Polygon
     read: list[str]
+    country: str | None
+
+
+def beside_known_map(known_map: KnownMap | None, record: Record) -> AbstractContextManager[Reading]:
+    """Return the context in which a study's uploads are read, so that its map settles their code pages."""
+    if known_map is None:
+        return beside_names(tuple, record.country, Parameters())
+    links = known_map.links.values()
+    return beside_names(lambda: names_of_links(links), record.country or known_map.country, Parameters())
 
 
 def map_of_study(data: StudyData) -> KnownMap:
@@ -47,7 +60,7 @@ def map_of_study(data: StudyData) -> KnownMap:
     xy = np.concatenate([each.node_xy for each in links.values()])
     area = shapely.box(*xy.min(axis=0), *xy.max(axis=0))
     source = data.summary.inputs.get("network")
-    return KnownMap(links, data.map.projection, area, source.read if source else [])
+    return KnownMap(links, data.map.projection, area, source.read if source else [], data.locale.country)
 
 
 class UploadedMaps:
@@ -96,4 +109,5 @@ def _read_map(files: StudyFiles, record: Record) -> KnownMap:
         projection=parsed_map.projected_map.projection,
         area=mapped_area(parsed_map),
         read=[*what_was_read.sentences["network"], *what_was_read.sentences["map"]],
+        country=parsed_map.projected_map.locale.country,
     )

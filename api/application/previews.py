@@ -29,7 +29,7 @@ from routerisk.wording import counted
 
 from .faults import Fault, fault_of
 from .file_heads import FileHead, file_head
-from .known_map import KnownMap
+from .known_map import KnownMap, beside_known_map
 from .layout import StudyFiles
 from .record import KeptFile, Record
 from .roles import Role, known_columns
@@ -69,22 +69,26 @@ def preview(files: StudyFiles, record: Record, role: Role, find_map: Callable[[]
     file = record.files[role]
     path = files.upload(role, file)
     parameters = Parameters()
-    answer = Preview(
-        role=role, file=file, head=file_head(path, role, file), known_columns=known_columns(role, parameters)
-    )
+    known_map = None
+    if role not in ("map", "roads", "goods_table"):
+        # A fault in another file belongs to that file's preview.
+        with suppress(InputError):
+            known_map = find_map()
+    with beside_known_map(known_map, record):
+        head = file_head(path, role, file)
+    answer = Preview(role=role, file=file, head=head, known_columns=known_columns(role, parameters))
     try:
         settings = Settings.checked(settings_of(record, files.own))
-        reading = _Reading(path, settings, parameters, known_map=None)
+        reading = _Reading(path, settings, parameters, known_map)
         if role in ("map", "roads"):
             reading.known_map = find_map()
         elif role != "goods_table":
-            # A fault in another file belongs to that file's preview.
-            with suppress(InputError):
-                reading.known_map = find_map()
             with suppress(InputError):
                 reading.parameters = with_goods_table(parameters, settings.goods_table)
         if role in _READERS:
-            _READERS[role](reading)
+            with beside_known_map(known_map, record) as of_files:
+                _READERS[role](reading)
+            reading.read += of_files.remarks[path]
     except InputError as error:
         answer.fault = fault_of(error, record, files.inputs)
         return answer

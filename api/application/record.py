@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, StringConstraints, model_validator
 
-from routerisk.io.table_choices import RoadChoice
+from routerisk.io.table_choices import Encoding, RoadChoice
 from routerisk.regulations.countries import country_code
 from routerisk.schemas.base import Request
 
@@ -34,6 +34,7 @@ class Choices(Request):
     values: dict[str, dict[str, str]] = Field(
         default_factory=dict, description="For your own roads: by what a column is read as, the meaning of each code."
     )
+    encoding: Encoding | None = None
     layer: Text | None = None
     crs: Crs | None = None
     no_data: list[float] | None = None

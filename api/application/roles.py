@@ -20,7 +20,7 @@ Role = Literal[
 ]  # fmt: skip
 """Apart from `map` and `roads`, which share `[network]`, each role is a key of study.toml."""
 
-Option = Literal["layer", "crs", "no_data", "cell_m", "heavy_share", "dangerous_share"]
+Option = Literal["encoding", "layer", "crs", "no_data", "cell_m", "heavy_share", "dangerous_share"]
 
 MAPS = (".pbf", ".osm", ".osm.gz", ".osm.bz2")
 LAYERS = (".gpkg", ".geojson", ".json", ".fgb", ".parquet", ".geoparquet", ".zip")
@@ -54,7 +54,7 @@ _DESCRIPTIONS = (
         ),
         endings=[*TABLES, ".zip"],
         templates=["flows.csv", "traffic-counts.csv"],
-        options=["heavy_share", "dangerous_share"],
+        options=["heavy_share", "dangerous_share", "encoding"],
     ),
     RoleDescription(
         role="population",
@@ -62,7 +62,7 @@ _DESCRIPTIONS = (
         explanation="The residents, as a grid, areas or points. Without a file, they are estimated from the map.",
         endings=[*LAYERS, *TABLES, *RASTERS],
         templates=["people.csv"],
-        options=["layer", "crs", "no_data", "cell_m"],
+        options=["layer", "crs", "no_data", "cell_m", "encoding"],
     ),
     RoleDescription(
         role="weather",
@@ -70,6 +70,7 @@ _DESCRIPTIONS = (
         explanation="A wind rose, or a weather station's hours. Without a file, all winds are equally likely.",
         endings=[*TABLES, ".zip"],
         templates=["wind-rose.csv", "weather-hours.csv"],
+        options=["encoding"],
     ),
     RoleDescription(
         role="local",
@@ -77,6 +78,7 @@ _DESCRIPTIONS = (
         explanation="What the map lacks, by road: accident rates, bans, limits and counts of traffic.",
         endings=[*TABLES, ".zip"],
         templates=["local-knowledge.csv"],
+        options=["encoding"],
     ),
     RoleDescription(
         role="residents",
@@ -84,6 +86,7 @@ _DESCRIPTIONS = (
         explanation="The known number of residents of each town or district. The map's estimate is scaled to it.",
         endings=[*TABLES, *LAYERS],
         templates=["residents.csv"],
+        options=["encoding"],
     ),
     RoleDescription(
         role="roads",
@@ -97,6 +100,7 @@ _DESCRIPTIONS = (
         title="ADR table A",
         explanation="Your copy of the list of dangerous goods, so that every UN number is known.",
         endings=[*TABLES],
+        options=["encoding"],
     ),
     RoleDescription(
         role="events",
@@ -104,6 +108,7 @@ _DESCRIPTIONS = (
         explanation="Stadiums and festivals, with their crowds and their hours a year.",
         endings=[*TABLES, *LAYERS],
         templates=["event-places.csv"],
+        options=["encoding"],
     ),
     RoleDescription(
         role="pipelines",
@@ -111,6 +116,7 @@ _DESCRIPTIONS = (
         explanation="The product and the size of each pipeline on the map.",
         endings=[*TABLES],
         templates=["pipelines.csv"],
+        options=["encoding"],
     ),
     RoleDescription(
         role="receptors",

@@ -102,10 +102,10 @@ def _cell(value: object) -> object:
 
 def choices_content(role: Role, file: KeptFile) -> bytes | None:
     """Return the content of the file of choices that lies beside an upload, or None if it needs none."""
-    if role == "roads" or not (file.choices.columns or file.choices.roads):
+    if role == "roads" or not (file.choices.columns or file.choices.roads or file.choices.encoding):
         return None
-    choices = TableChoices(columns=file.choices.columns, roads=file.choices.roads)
-    return tomli_w.dumps(choices.model_dump()).encode()
+    choices = TableChoices(columns=file.choices.columns, roads=file.choices.roads, encoding=file.choices.encoding)
+    return tomli_w.dumps(choices.model_dump(exclude_none=True)).encode()
 
 
 def fingerprints(record: Record) -> dict[str, str]:

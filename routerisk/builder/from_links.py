@@ -6,11 +6,13 @@ import numpy as np
 
 from routerisk.builder.cargoes import cargoes_to_score
 from routerisk.builder.country import choose_locale
+from routerisk.builder.map_reading import beside_names
 from routerisk.builder.settings import Settings
 from routerisk.builder.summary import YearlyFields
 from routerisk.compute.arrays import Array, offsets
 from routerisk.errors import InputError
 from routerisk.frequency.weather import PERIODS, period_share
+from routerisk.io.reading import with_encoding
 from routerisk.network.graph.hierarchy import contract
 from routerisk.network.graph.links import Links
 from routerisk.network.graph.turns import build_turns
@@ -46,7 +48,8 @@ def build_from_links(settings: Settings, parameters: Parameters) -> StudyData:
         raise InputError(f"{network.file} is a link table, which is routed as roads. Leave out modes.")
     columns = LinkColumns.checked(network.columns, "network.columns.")
     _LOG.info("Reading the link table %s.", network.file)
-    table = read_link_table(network.file, columns, network.length_unit, network.two_way)
+    with with_encoding(settings.encoding), beside_names(tuple, settings.country, parameters):
+        table = read_link_table(network.file, columns, network.length_unit, network.two_way)
 
     assumptions = [f"Probabilities and consequences are those of {network.file.name}, alike for every cargo and time."]
     if not columns.speed_kph:

@@ -19,6 +19,7 @@ from routerisk.schemas.requests import Mode
 
 TRAFFIC_COLUMNS = ("vehicles_per_day", "heavy_per_day", "heavy_share")
 """The columns that say who is on a road."""
+_ENDINGS_OF_MEASURES = ("_share", "_km", "_m", "_t", "_kph")  # Such columns help to tell the decimal mark.
 
 
 class TrafficCounts(NamedTuple):
@@ -40,7 +41,8 @@ def read_counts(table: Table) -> TrafficCounts:
     Raises:
         InputError: A row has an unlikely count, or more heavy vehicles than vehicles.
     """
-    numbers = replace(table, holds_counts=True).numbers(TRAFFIC_COLUMNS[:2], math.nan, TRAFFIC_COLUMNS[2:])
+    with_decimals = [key for key in table.columns if key.endswith(_ENDINGS_OF_MEASURES)]
+    numbers = replace(table, holds_counts=True).numbers(TRAFFIC_COLUMNS[:2], math.nan, with_decimals)
     vehicles = np.array(numbers["vehicles_per_day"], float)
     heavy = np.array(numbers["heavy_per_day"], float)
     heavy_share = np.array(table.shares("heavy_share"), float)

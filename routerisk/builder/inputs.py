@@ -14,6 +14,7 @@ from routerisk.builder.flows import Flows, flows_by_mode
 from routerisk.builder.given_traffic import with_traffic_of_flows
 from routerisk.builder.job import BuildJob, start_stage
 from routerisk.builder.known_totals import TotalsSettings
+from routerisk.builder.map_reading import beside_projected_map
 from routerisk.builder.network_source import InputRecord, read_networks
 from routerisk.builder.overrides import read_overrides
 from routerisk.builder.parsed_map import ParsedMap, mapped_area
@@ -30,6 +31,7 @@ from routerisk.exposure.presence import WeeklyPresence
 from routerisk.frequency.hourly_weather import read_weather
 from routerisk.frequency.weather import Weather, even_weather
 from routerisk.io.rasters import open_raster
+from routerisk.io.reading import current_reading, with_encoding
 from routerisk.notices import Notice
 from routerisk.notices.nature import NO_NATURE_MAPPED
 from routerisk.parameters import Parameters
@@ -128,10 +130,18 @@ def read_inputs(job: BuildJob, executor: TileExecutor, every_fault: bool = False
 
     With `every_fault`, one file's fault does not stop the others from being read, and the error lists them all.
     """
-    settings = job.settings
     record = InputRecord()
-    faults = _FaultCollector(every_fault)
-    parsed_map = read_networks(job, record)
+    with with_encoding(job.settings.encoding):
+        parsed_map = read_networks(job, record)
+        links = [network.links for network in parsed_map.networks.values()]
+        with beside_projected_map(parsed_map.projected_map, links):
+            return _read_beside_map(job, executor, parsed_map, record, _FaultCollector(every_fault))
+
+
+def _read_beside_map(
+    job: BuildJob, executor: TileExecutor, parsed_map: ParsedMap, record: InputRecord, faults: _FaultCollector
+) -> BuildInputs:
+    settings = job.settings
     with faults.collecting():
         weather = _read_weather(job, parsed_map, record)
     with faults.collecting():
@@ -158,6 +168,8 @@ def read_inputs(job: BuildJob, executor: TileExecutor, every_fault: bool = False
     faults.raise_any()
 
     _record_pipelines_and_criteria(job, parsed_map, record)
+    for role, file in settings.data_files().items():
+        record.sentences[role] += current_reading().remarks[file]
     record.files |= settings.input_files()
     return BuildInputs(
         settings=settings,
@@ -190,7 +202,8 @@ def _with_local_overrides(job: BuildJob, parsed_map: ParsedMap, record: InputRec
         overridden = read_overrides(file, parsed_map.networks, job.parameters, settings.skip_unmatched)
         record.sentences[role] += overridden.read
         parsed_map.projected_map.notices.extend(overridden.notices)
-        parsed_map = replace(parsed_map, networks=overridden.networks)
+        skipped_rules = [*parsed_map.skipped_rules, *overridden.skipped_rules.items()]
+        parsed_map = replace(parsed_map, networks=overridden.networks, skipped_rules=skipped_rules)
     return parsed_map
 
 

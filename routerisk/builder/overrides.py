@@ -23,12 +23,14 @@ from routerisk.methods.trans.inputs import UNTOLD
 from routerisk.network.graph.links import NOUNS, Links
 from routerisk.network.graph.segments import WIDTH_ORIGINS, Segments
 from routerisk.network.graph.widths import with_class_widths, with_widths
-from routerisk.network.importers.road_matching import BY_ID, RoadMatch, match_rows
+from routerisk.network.importers.road_matching import BY_ID, RoadMatch, match_rows, modes_of
 from routerisk.network.importers.user_rules import RULE_COLUMNS, rules_by_row, with_rules
 from routerisk.network.modes.base import Network
 from routerisk.notices import Notice
+from routerisk.notices.tables import BANS_SKIPPED
 from routerisk.parameters import Parameters
 from routerisk.schemas.requests import MODES, Mode
+from routerisk.wording import listed
 
 _VEHICLE_KM_OF_RATE_COLUMN = {"accident_rate_per_km": 1.0, "accident_rate_per_million_km": 1e6}
 
@@ -40,6 +42,8 @@ _SPEED_COLUMN = "measured_speed_kph"
 _LOWEST_LIKELY_KPH = 3
 _HIGHEST_LIKELY_KPH = 130
 
+_MOST_ROADS_NAMED = 5
+
 _BAN_COLUMNS = ("ban", "ban_hours")
 _RULE_COLUMNS_OF_MODE: dict[Mode, Sequence[str]] = {
     "road": RULE_COLUMNS,
@@ -50,11 +54,15 @@ _RULE_COLUMNS_OF_MODE: dict[Mode, Sequence[str]] = {
 
 
 class OverriddenNetworks(NamedTuple):
-    """The networks with a table of overrides applied, what was read from it, and the notices about its rows."""
+    """The networks with a table of overrides applied, what was read from it, and the notices about its rows.
+
+    `skipped_rules` holds the notice that goes with each route of a mode, if bans or limits of it were left out.
+    """
 
     networks: dict[Mode, Network]
     read: list[str]
     notices: list[Notice]
+    skipped_rules: dict[Mode, Notice]
 
 
 def override_columns(parameters: Parameters, *modes: Mode) -> list[str]:
@@ -77,7 +85,25 @@ def read_overrides(
     for mode, network in networks.items():
         overridden[mode], sentences = apply_overrides(network, table, matches[mode], parameters)
         read += sentences
-    return OverriddenNetworks(networks=overridden, read=read, notices=notices)
+    skipped_rules = _skipped_rules(table, matches)
+    return OverriddenNetworks(overridden, read, [*skipped_rules.values(), *notices], skipped_rules)
+
+
+def _skipped_rules(table: Table, matches: Mapping[Mode, Sequence[RoadMatch]]) -> dict[Mode, Notice]:
+    """Return a notice for each mode that has bans or limits in rows which match nothing."""
+    matched = {match.row for of_mode in matches.values() for match in of_mode}
+    if len(matched) == len(table.rows):
+        return {}
+    roads_by_mode = defaultdict(list)
+    rows = zip(table.texts("road"), modes_of(table), rules_by_row(table), strict=True)
+    for row, (road, mode_word, rules) in enumerate(rows):
+        if rules and row not in matched:
+            roads_by_mode[mode_word].append(f'"{road}" (row {table.row_numbers[row]})')
+    return {
+        mode: BANS_SKIPPED(file=table.path.name, roads=listed(roads_by_mode[mode], _MOST_ROADS_NAMED))
+        for mode in MODES
+        if mode in roads_by_mode
+    }
 
 
 def read_overrides_table(path: Path, parameters: Parameters) -> Table:

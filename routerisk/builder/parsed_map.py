@@ -1,7 +1,7 @@
 """The first half of a build leads from a map file to each mode's segments, and to the map's estimate of the people."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -12,6 +12,7 @@ from scipy.spatial import KDTree
 
 from routerisk.builder.country import choose_locale
 from routerisk.builder.job import start_stage
+from routerisk.builder.map_reading import beside_projected_map
 from routerisk.compute.arrays import Array, Progress
 from routerisk.compute.executor import TileExecutor
 from routerisk.compute.memmap import memory_mapped
@@ -54,6 +55,7 @@ class ParsedMap:
         roads: The map's own roads. They are always read, as they tell where people live.
         networks: The networks of the study.
         user_roads: The user's roads, if those take the place of the map's in the study.
+        skipped_rules: The notices of the user's bans and limits that match nothing, each with its mode.
     """
 
     projected_map: ProjectedMap
@@ -61,6 +63,7 @@ class ParsedMap:
     roads: Network
     networks: dict[Mode, Network]
     user_roads: UserRoads | None
+    skipped_rules: list[tuple[Mode, Notice]] = field(default_factory=list)
 
     @property
     def unknown_rules(self) -> list[Notice]:
@@ -201,7 +204,8 @@ def _read_other_modes(
         networks["waterway"] = read_waterways(projected_map)
     if "pipeline" in modes:
         crossing = [network.links for network in networks.values() if network]
-        networks["pipeline"] = read_pipelines(projected_map, pipelines_file, crossing)
+        with beside_projected_map(projected_map):
+            networks["pipeline"] = read_pipelines(projected_map, pipelines_file, crossing)
     return {mode: memory_mapped(network) for mode, network in networks.items() if network and mode in modes}
 
 

@@ -267,6 +267,7 @@ def _build_notes(
         route_notices = inputs.parsed_map.unknown_rules
     elif mode == "waterway":
         route_notices = [VESSEL_ACCIDENT_MIDSTREAM()]
+    route_notices += [notice for of_mode, notice in inputs.parsed_map.skipped_rules if of_mode == mode]
     return BuildNotes(
         people=inputs.population_source.assumptions(parameters),
         weather=[*inputs.weather.assumptions, *parameters.weather.assumptions(without=("day_hours", "hourly"))],

@@ -10,7 +10,7 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 from routerisk.errors import InputError
 from routerisk.io import gis, sheets
 from routerisk.io.numerals import read_headcount
-from routerisk.io.table_choices import choices_file
+from routerisk.io.table_choices import Encoding, choices_file
 from routerisk.io.text import read_toml, sha256
 from routerisk.parameters.notes import RawTable
 from routerisk.regulations.countries import country_code
@@ -65,6 +65,7 @@ class Settings(Request):
     nature: bool = True
     road_users: bool | None = Field(None, description="Whether people in other vehicles count. By default they do")
     skip_unmatched: bool = False
+    encoding: Encoding | None = Field(None, description="Of the tables that are not Unicode. Else it is found")
 
     @field_validator("rates")
     @classmethod

@@ -9,11 +9,13 @@ from routerisk.builder.from_links import build_from_links
 from routerisk.builder.from_map import build_from_map, check_method
 from routerisk.builder.inputs import read_inputs
 from routerisk.builder.job import BuildJob, start_stage
+from routerisk.builder.map_reading import beside_names
 from routerisk.builder.rates import with_rate_table
 from routerisk.builder.settings import kind_of_network, kind_of_object, read_settings, refuse_unused_settings
 from routerisk.compute.arrays import Progress
 from routerisk.compute.executor import TileExecutor, open_executor
 from routerisk.compute.memmap import memory_mapping
+from routerisk.io.reading import with_encoding
 from routerisk.methods.registry import METHODS
 from routerisk.parameters import Parameters
 from routerisk.regulations.criteria import with_named_set
@@ -46,7 +48,8 @@ def make_job(source: object, options: Mapping[str, Any], refresh: bool, progress
     download = {"place": values.pop("place", None), "bbox": values.pop("bbox", None)}
     values["network"] = download | dict(options.get("network") or {})
     values["skip_unmatched"] = options.get("skip_unmatched") or None  # False is the default, and overrules no file.
-    settings = read_settings(path, values)
+    with with_encoding(options.get("encoding")):
+        settings = read_settings(path, values)
     parameters = Parameters.from_path(settings.criteria) if settings.criteria else Parameters()
     if path:
         parameters = parameters.with_own_cargoes(settings.cargo, path.name)
@@ -54,7 +57,8 @@ def make_job(source: object, options: Mapping[str, Any], refresh: bool, progress
     parameters = with_named_set(parameters, settings.criteria_set)
     if settings.road_users is not None:
         parameters = parameters.changed_by(Parameters({"road-users": {"choice": {"counted": settings.road_users}}}))
-    parameters = with_goods_table(parameters, settings.goods_table)
+    with with_encoding(settings.encoding), beside_names(tuple, settings.country, parameters):
+        parameters = with_goods_table(parameters, settings.goods_table)
     source_kind = kind_in_memory or kind_of_network(settings.network)
     refuse_unused_settings(settings, source_kind)
     return BuildJob(

@@ -31,6 +31,7 @@ _TOP = """\
 # flows = "flows.csv"               # road, then a column for each cargo or heavy_per_day. Else flows are assumed
 # local = "local.csv"               # road, then accident_rate_per_km, vehicles_per_day, ban or a TRANS criterion
 # skip_unmatched = true             # pass over rows of those two that match no road
+# encoding = "windows-1250"         # of tables that are not UTF-8, if the map's names do not settle it
 # weather = "station.txt"           # KNMI's or SMHI's hours, a table of hours, or a wind rose
 # pipelines = "pipelines.csv"       # products and sizes that the map lacks
 # receptors = "nature.gpkg"         # polygons of nature to add

@@ -93,7 +93,7 @@ def _numbers(table: Table, column: str) -> dict[int, float]:
     if column not in table.columns:
         return numbers
     lowest, highest = _LIKELY_RANGES[column]
-    for row, value in enumerate(table.signed(column, math.nan).tolist()):
+    for row, value in enumerate(table.signed(column, math.nan, counts=highest >= 1000).tolist()):
         if math.isnan(value):
             continue
         if not lowest <= value <= highest:

@@ -16,6 +16,7 @@ from typing import Annotated
 import typer
 
 from routerisk.cli import building, decisions, goods, modes, rounds, sites, studies, trips, tunnels
+from routerisk.cli.encoding import with_encoding_option
 from routerisk.errors import RouteRiskError, error_text
 from routerisk.version import VERSION
 
@@ -23,21 +24,21 @@ _COMMANDS = (
     building.init,
     building.check,
     building.build,
-    trips.route,
-    rounds.round,
-    trips.score,
-    trips.batch,
-    goods.goods,
+    with_encoding_option(trips.route),
+    with_encoding_option(rounds.round),
+    with_encoding_option(trips.score),
+    with_encoding_option(trips.batch),
+    with_encoding_option(goods.goods),
     studies.hotspots,
-    studies.inspect,
+    with_encoding_option(studies.inspect),
     studies.zones,
-    decisions.recommend,
-    decisions.whatif,
+    with_encoding_option(decisions.recommend),
+    with_encoding_option(decisions.whatif),
     tunnels.tunnel,
     studies.export,
-    modes.compare,
-    modes.trans,
-    sites.site,
+    with_encoding_option(modes.compare),
+    with_encoding_option(modes.trans),
+    with_encoding_option(sites.site),
     sites.effects,
     sites.verify,
 )

@@ -7,6 +7,7 @@ from typing import Annotated
 from routerisk.cli.options import (
     Assumptions,
     CriteriaFile,
+    Encoding,
     GoodsTable,
     Json,
     argument,
@@ -66,6 +67,7 @@ class InputOptions:
         bool | None, switch("Count the people in other vehicles. On by default.", "--road-users/--no-road-users")
     ] = None
     skip_unmatched: Annotated[bool, switch("Skip rows that match no road or area.", "--skip-unmatched")] = False
+    encoding: Encoding = None
 
     def settings(self) -> dict[str, object]:
         """Return the options as the keys of a study.toml, for the builder to validate."""
@@ -93,6 +95,7 @@ class InputOptions:
             "nature": self.nature,
             "road_users": self.road_users,
             "skip_unmatched": self.skip_unmatched,
+            "encoding": self.encoding,
         }
 
 

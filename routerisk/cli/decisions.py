@@ -162,7 +162,6 @@ def whatif(
     json: Json = False,
 ) -> None:
     """Try out closures and other changes: before and after."""
-    from routerisk.analysis.decision_requests import read_changes
     from routerisk.cli import output
     from routerisk.report.text import decisions as decisions_text
     from routerisk.schemas.changes import WhatIfRequest
@@ -170,7 +169,7 @@ def whatif(
     outputs.require_usable(question)
     engine = open_engine(study, goods_table)
     request = WhatIfRequest.checked(
-        {"changes": read_changes(changes), "grid_m": question.grid, "uncertainty": uncertainty}
+        {"changes": engine.read_changes(changes), "grid_m": question.grid, "uncertainty": uncertainty}
     )
     with output.progress_bar() as progress:
         answer = engine.whatif(request, question.decision_files(changes), progress, save)

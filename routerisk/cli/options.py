@@ -68,6 +68,7 @@ DriverSheet = Annotated[Path | None, option("FILE", "Write the driver's sheet to
 CriteriaFile = Annotated[Path | None, option("FILE", "Your copy of a criteria file, or a folder of them.")]
 GoodsTable = Annotated[Path | None, option("FILE", "Your copy of ADR's table A, so that every UN number is known.")]
 OwnPlaces = Annotated[Path | None, option("FILE", "Your own named places: a table with name, lat and lon.", "--places")]
+Encoding = Annotated[str | None, option("NAME", "Of tables that are not UTF-8, such as windows-1250. Else found.")]
 StudyForNumbers = Annotated[Path | None, option("STUDY", "Use the numbers that this study was built with.", "--study")]
 OneMode = Annotated[str | None, option("MODE", "road, rail, waterway or pipeline. Else all of them.", "--mode")]
 Uncertainty = Annotated[

@@ -56,13 +56,12 @@ def round(
     """Plan a delivery round: the order of the stops, and the legal route between them."""
     from routerisk.cli import output
     from routerisk.report.text import rounds as rounds_text
-    from routerisk.routing.rounds.stop_table import read_stops
     from routerisk.schemas.rounds import RoundRequest
 
     fields = transport.request_fields()
-    fields["stops"], notices = read_stops(stops)
-    request = RoundRequest.checked(fields | {"depot": depot, "load_t": load_t, "keep_order": keep_order})
     engine = open_engine(study, goods_table, places)
+    fields["stops"], notices = engine.read_stops(stops)
+    request = RoundRequest.checked(fields | {"depot": depot, "load_t": load_t, "keep_order": keep_order})
     if best_hour is not None:
         refuse_files_of_one_departure({"--output": files, "--report": report, "--sheet": sheet})
         show_best_hour(engine, {"round": request, "span": best_hour}, plots, json, assumptions, notices)

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Annotated
 
+import typer
+
 from routerisk.cli.options import option, switch
 from routerisk.errors import InputError
 
@@ -11,6 +13,17 @@ _PER_CARGO = "Once, or once for each cargo."
 _FOR_EACH_CARGO = "Once for each cargo, with - for none."
 _CARGO = "A transport document's line, a UN number, a cargo name, an ADR class or an RBM II category. Repeatable."
 _VehicleSize = Annotated[float | None, option("M", "Of the vehicle.")]
+
+
+def _mass(text: str) -> float:
+    """Return a typed mass, and refuse one such as 1.500."""
+    from routerisk.schemas.requests import refuse_doubtful_thousands
+
+    try:
+        refuse_doubtful_thousands(text)
+        return float(text)
+    except ValueError as error:
+        raise typer.BadParameter(f"{error}.") from None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,7 +37,9 @@ class TransportOptions:
     depart: Annotated[str | None, option("TIME", "Local, as 2027-03-01T10:00. Else every timed ban applies.")] = None
     carriage: Annotated[list[str] | None, option("HOW", f"tank, bulk or packages. {_PER_CARGO}")] = None
     tunnel_code: Annotated[list[str] | None, option("CODE", f"As on the transport document. {_PER_CARGO}")] = None
-    net_explosive_kg: Annotated[float | None, option("KG", "The net explosive mass on the vehicle.")] = None
+    net_explosive_kg: Annotated[
+        float | None, typer.Option(metavar="KG", help="The net explosive mass on the vehicle.", parser=_mass)
+    ] = None
     water_polluting: Annotated[
         bool | None, switch("Whether the load pollutes water.", "--water-polluting/--not-water-polluting")
     ] = None

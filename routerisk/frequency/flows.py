@@ -9,12 +9,13 @@ import numpy as np
 from routerisk.compute.arrays import Array
 from routerisk.cures import Cure
 from routerisk.errors import InputError, error_text, with_cure
+from routerisk.frequency.repeats import refuse_repeated_columns, refuse_repeated_rows
 from routerisk.frequency.traffic import TRAFFIC, TransportCounter
-from routerisk.io.spelling import folded
 from routerisk.io.table import REMARKS, Table, read_table
+from routerisk.io.table_totals import is_label_of_total
 from routerisk.network.graph.links import KINDS, NOUNS, SERVICE_TRACKS, SLIP_ROADS, Links
 from routerisk.network.graph.rulebook import RuleBook
-from routerisk.network.importers.road_matching import BY_ID, RoadMatch, match_rows, modes_of, road_key
+from routerisk.network.importers.road_matching import BY_ID, RoadMatch, match_rows, modes_of
 from routerisk.network.modes.railways import is_for_passengers
 from routerisk.notices import Notice
 from routerisk.notices.flows import FLOW_GIVEN_FOR_ONE_TRACK, FLOW_ON_SLIP_ROADS
@@ -116,27 +117,18 @@ def transports_by_row(table: Table, counter: TransportCounter) -> Array:
     if "pipeline" in modes:
         error = table.error(modes.index("pipeline"), "a pipeline has a product, and no transports.")
         raise with_cure(error, Cure(plain="Give it in a table of pipelines.", command_line="Give it with --pipelines."))
-    _refuse_repeated_rows(table, modes)
+    refuse_repeated_rows(table, modes, counter)
     if "cargo" in table.columns:
         return _transports_in_long_format(table, counter)
     other_columns = ("road", "mode", *TRAFFIC, *REMARKS)
     goods_of_column = {key: heading for key, heading in table.columns.items() if key not in other_columns}
+    for key, heading in list(goods_of_column.items()):
+        if len(goods_of_column) > 1 and is_label_of_total(heading) and " " not in heading:
+            del goods_of_column[key]
+            counter.read.append(f'The column "{heading}" holds totals, and is passed over.')
+    refuse_repeated_columns(table, goods_of_column, counter)
     off_road_rows = [row for row, mode in enumerate(modes) if mode != "road"]
     return counter.transports_by_row(table, goods_of_column, off_road_rows)
-
-
-def _refuse_repeated_rows(table: Table, modes: list[str]) -> None:
-    first_row_of: dict[tuple[str, str, str], int] = {}
-    for row, (mode, road, cargo) in enumerate(zip(modes, table.texts("road"), table.texts("cargo"), strict=True)):
-        if not road:
-            continue
-        choice = table.chosen_roads.get(road)
-        if choice and choice.road:
-            mode = choice.mode
-            road = choice.road
-        first_row = first_row_of.setdefault((mode, road_key(road), folded(cargo)), row)
-        if first_row != row:
-            raise table.error(row, f'"{road}" is also in row {table.row_numbers[first_row]}. Give it one row.')
 
 
 def _transports_in_long_format(table: Table, counter: TransportCounter) -> Array:

@@ -59,9 +59,13 @@ class TransportCounter:
         """The names of the modelled cargoes, in the order of an array's cargo axis."""
         return list(self.parameters.cargo.cargo)
 
+    def identify(self, goods: str) -> Cargo:
+        """Return the cargo that a heading or a cell names."""
+        return identify(plain_whole(_PER_YEAR_SUFFIX.sub("", goods)), self.parameters)
+
     def cargo_index(self, goods: str, file: str) -> int | None:
         """Return the index of the cargo whose risk some goods have, or None if they have no risk model."""
-        cargo = identify(plain_whole(_PER_YEAR_SUFFIX.sub("", goods)), self.parameters)
+        cargo = self.identify(goods)
         if not cargo.model:
             self.notices.append(FLOW_WITHOUT_RISK_MODEL(file=file, goods=goods))
             return None

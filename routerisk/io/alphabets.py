@@ -1,8 +1,11 @@
 """This module says whether the words of a text could be those of a language that its code page was made for."""
 
+# ruff: noqa: RUF001
+
 import re
 import unicodedata
 from collections.abc import Collection
+from itertools import pairwise
 
 WESTERN = "cp1252"
 
@@ -57,7 +60,7 @@ def is_well_formed(word: str) -> bool:
     scripts = {unicodedata.name(letter, "").partition(" ")[0] for letter in word}
     if len(scripts) > 1:
         return False
-    for before, letter in zip(word, word[1:], strict=False):
+    for before, letter in pairwise(word):
         if before.islower() and letter.isupper() and not letter.isascii() and before != "ß":
             return False
     has_plain_letter = any(map(str.isascii, word))

@@ -19,7 +19,7 @@ from routerisk.io import limits
 from routerisk.io.gis_files import GDAL_SUFFIXES, TOO_LARGE_CURE, LayerSource, open_layers
 from routerisk.io.projection import split_axes
 from routerisk.io.sheets import Cell
-from routerisk.io.spelling import column_key
+from routerisk.io.spelling import column_key, column_keys
 from routerisk.io.table import Table
 from routerisk.io.table_choices import read_choices
 from routerisk.io.text import require_file
@@ -221,7 +221,7 @@ def _properties_to_array(values: list[object]) -> Array:
 def _layer_in_degrees(path: Path | str, crs: object, shapes: Array, fields: dict[str, Array]) -> Layer:
     """Return a layer from shapes in any coordinate system. The array of shapes is changed in place."""
     shapes[shapely.is_empty(shapes)] = None
-    columns = {column_key(field): column for field, column in fields.items()}
+    columns = dict(zip(column_keys(fields), fields.values(), strict=True))
     if shapely.is_missing(shapes).all():
         return Layer(shapes=shapes, columns=columns)
     system = coordinate_system(crs, path)

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 
 # Unicode does not take these letters apart into a plain letter and an accent.
@@ -32,6 +33,18 @@ def caseless(word: str) -> str:
 def column_key(heading: str) -> str:
     """Return the key of a column. `Flammable gas`, `flammable-gas` and `FLAMMABLE_GAS` all give `flammable_gas`."""
     return re.sub(r"[\s_\-\u2010-\u2014]+", "_", folded(heading)).strip("_#")
+
+
+def column_keys(headings: Iterable[str]) -> list[str]:
+    """Return a distinct key for each heading. Of `maxweight` and `maxweight_`, the longer keeps an underscore."""
+    texts = list(headings)
+    keys = {}
+    for heading in sorted(texts, key=len):
+        key = column_key(heading)
+        while key in keys.values():
+            key += "_"
+        keys[heading] = key
+    return [keys[heading] for heading in texts]
 
 
 def joined_key(key: str) -> str:

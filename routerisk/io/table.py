@@ -212,7 +212,9 @@ class TableFile:
         seen = set()
         for key in filter(None, keys):
             if key in seen:
-                raise InputError(f'{self.path}, row {headings.last_row + 1}: the column "{key}" stands twice. Keep one.')
+                raise InputError(
+                    f'{self.path}, row {headings.last_row + 1}: the column "{key}" stands twice. Keep one.'
+                )
             seen.add(key)
         if not seen.issuperset(known[spelling.joined_key(key)] for key in required):
             raise self._missing_column_error(required)

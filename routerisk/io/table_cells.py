@@ -186,7 +186,8 @@ class Table:
         if whole and small != numerals.has_thousands_commas(whole):
             problem = (
                 f'"{whole}" may be one number, which its comma has split over two cells. Write it with no comma. '
-                "If they are two, give every row all its commas, write no zero before a number, and put a word in a note."
+                "If they are two, give every row all its commas, drop any 0 before a number, "
+                "and put a word in the note."
             )
             raise self.error(row, problem, column)
 
@@ -208,7 +209,7 @@ class Table:
         return numerals.parse_number(text, mark or table_mark or ".")
 
     def _is_decimal_by_convention(self, column: str, text: str) -> bool:
-        """Return whether 1.250 stands between commas in a column that a program wrote with three decimals throughout."""
+        """Return whether 1.250 stands between commas, in a column that has decimals throughout."""
         return self.separator == "," and "," not in text and not self.holds_counts and column in self._fixed_columns
 
     @cached_property

@@ -47,7 +47,9 @@ def read_headings(
     if position and _stands_apart(rows[position - 1], headings.texts, required):
         headings = _with_row_above(headings, rows[position - 1], known)
     below = _row(rows, position + 1)
-    if not _is_row_of_units(below, _row(rows, position + 2)) and _continues(headings.texts, below, required, known):
+    is_incomplete = not set(required) <= set(map(key_of, headings.texts))
+    has_units = _is_row_of_units(below, _row(rows, position + 2))
+    if is_incomplete or (not has_units and _continues(headings.texts, below, required, known)):
         headings = _joined(headings, below, known)
     below = _row(rows, headings.last_row + 1)
     if _is_row_of_units(below, _row(rows, headings.last_row + 2)):
@@ -85,8 +87,6 @@ def _is_row_of_units(row: Sequence[str], next_row: Sequence[str]) -> bool:
 
 def _continues(upper: list[str], lower: list[str], required: Collection[str], known: Mapping[str, str]) -> bool:
     """Return whether the row under a header is a second row of it."""
-    if not set(required) <= set(map(key_of, upper)):
-        return True
     if not _stands_apart(lower, upper, required):
         return False
     pairs = [(above, below) for above, below in zip(_padded(upper, len(lower)), lower, strict=False) if below]

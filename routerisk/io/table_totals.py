@@ -3,6 +3,8 @@
 A label alone proves nothing, as a filling station may be called Total. The row's numbers or its gaps must show it too.
 """
 
+# ruff: noqa: RUF001
+
 import math
 import re
 from collections.abc import Collection, Mapping
@@ -18,7 +20,8 @@ from routerisk.io.workbooks import UNCOMPUTED
 _WORDS = (
     "(?:sub-?|grand |overall )?totals?|sum|all|together|total[et]|totaal|subtotaal|som|totaux|summ[ae]|suma|sumă|"
     "(?:gesamt|zwischen)summe|(?:ins)?gesamt|gesamtergebnis|eindtotaal|i alt|yhteensä|kokku|kopā|iš viso|razem|"
-    "ogółem|celkem|součet|spolu|összesen|ukupno|skupaj|(?:genel )?toplam|σύνολο|συνολο|общо|всичко|итого|всего|разом|σ|∑"
+    "ogółem|celkem|součet|spolu|összesen|ukupno|skupaj|(?:genel )?toplam|"
+    "σύνολο|συνολο|общо|всичко|итого|всего|разом|σ|∑"
 )
 _LABEL = re.compile(rf"(?:{_WORDS})(?:[\s:(,=].*)?|.*\s(?:{_WORDS}):?", re.IGNORECASE)
 _POSITIONS = frozenset(("lat", "lon", "latitude", "longitude", "long", "lng", "x", "y", "easting", "northing"))

@@ -32,11 +32,12 @@ _SPELLINGS = {
 }
 _UNIT_OF_WORD = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 # These words say what is counted or how a cell is written, and change no number.
-_PLAIN_WORDS = frozenset(
-    "per pro je of or and 1 n no nr number count text name ref id code unit units class un adr lat lon wgs84 ° deg "
-    "degree degrees transports trips vehicles veh vehicle lorries trucks wagons vessels barges trains people persons "
-    "residents accidents anzahl aantal antal fahrten kfz lkw stück st pcs yes share date time local utc".split()
+_WORDS_OF_NO_UNIT = (
+    "per pro je of or and 1 n no nr number count text name ref id code unit units class un adr lat lon wgs84 ° "
+    "deg degree degrees transports trips vehicles veh vehicle lorries trucks wagons vessels barges trains people "
+    "persons residents accidents anzahl aantal antal fahrten kfz lkw stück st pcs yes share date time local utc"
 )
+_PLAIN_WORDS = frozenset(_WORDS_OF_NO_UNIT.split())
 _LAYOUT_OF_A_TIME = re.compile(r"(?:(?:yy|yyyy|jjjj|mm|dd|tt|hh|ss)[-/.: t]*){2,}")
 _WORD = re.compile(r"[^\W_]+|[%°]")
 _KM_AN_HOUR = re.compile(r"\bkm ?/ ?[hut]\b")

@@ -27,6 +27,8 @@ ODS_CONTENT = "content.xml"
 _XLSX_WORKBOOK = "xl/workbook.xml"
 _XLSX_RELATIONSHIPS = "xl/_rels/workbook.xml.rels"
 ODS_CELLS = ("table:table-cell", "table:covered-table-cell")
+# This library saves an empty text for each formula, and for nothing else. It names the file's last user "None".
+_SIGNATURE_OF_XLWT = b"\x5c\x00\x70\x00None "
 
 
 def unreadable_workbook_error(path: Path, cause: Exception) -> InputError:
@@ -57,8 +59,7 @@ def faulty_cells_of_xls(path: Path, data: bytes) -> Faults:
     except Exception as error:  # xlrd has no one class for a damaged file.
         raise unreadable_workbook_error(path, error) from None
     faults: Faults = {}
-    # The library xlwt signs as "None". It saves an empty text for each formula, and for nothing else.
-    is_uncomputed = book.user_name.strip() == "None"
+    is_uncomputed = _SIGNATURE_OF_XLWT in data
     for sheet in book.sheets():
         faults[sheet.name] = {}
         for row in range(sheet.nrows):

@@ -38,6 +38,10 @@ def model_of(name: str) -> object:
             from routerisk.parameters.cargo import CargoParameters
 
             return CargoParameters
+        case "code-pages":
+            from routerisk.parameters.code_pages import CodePage
+
+            return Entries[CodePage]
         case "countries":
             from routerisk.parameters.countries import Country
 

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from routerisk.parameters.biotra import Biotra
     from routerisk.parameters.cargo import CargoParameters, UnNumber
     from routerisk.parameters.carriers import RailParameters, WaterwayParameters
+    from routerisk.parameters.code_pages import CodePage
     from routerisk.parameters.countries import Country
     from routerisk.parameters.decisions import Decisions
     from routerisk.parameters.goods import GoodsParameters
@@ -174,6 +175,11 @@ class Parameters:
     def cargo(self) -> CargoParameters:
         """The modelled cargoes, and the classes that they stand for."""
         return cast("CargoParameters", self.file("cargo"))
+
+    @property
+    def code_pages(self) -> Entries[CodePage]:
+        """The code pages in which tables are saved, by name, each with its countries."""
+        return cast("Entries[CodePage]", self.file("code-pages"))
 
     @property
     def countries(self) -> Entries[Country]:

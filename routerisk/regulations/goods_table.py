@@ -10,6 +10,7 @@ from typing import NamedTuple
 from routerisk.errors import InputError
 from routerisk.io.sheets import Cell, Sheet, cell_text, read_sheets
 from routerisk.io.spelling import plain_whole
+from routerisk.io.table_choices import read_choices
 from routerisk.parameters import Parameters
 from routerisk.parameters.goods import TableRow
 from routerisk.regulations.document_line import mentions, read_number, with_plain_dashes
@@ -74,7 +75,7 @@ def _read_rows(file: Path, parameters: Parameters) -> Iterator[TableRow]:
 def _find_layouts(file: Path) -> list[_Layout]:
     """Return the place of the table in each sheet that holds it, or in the best way to split a text."""
     layouts = []
-    for sheet in read_sheets(file):
+    for sheet in read_sheets(file, read_choices(file).encoding):
         # The wrong separator may leave a quote open. With the right one, the error is raised again later.
         with suppress(InputError):
             for index, row in enumerate(islice(sheet.rows(), _HEADER_WITHIN_ROWS)):

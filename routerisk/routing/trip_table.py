@@ -6,12 +6,15 @@ from dataclasses import replace
 from typing import Any
 
 from routerisk.errors import InputError, did_you_mean
+from routerisk.io.sheets import Cell
 from routerisk.io.spelling import folded
 from routerisk.io.table import Table
 from routerisk.notices import Notice
 from routerisk.notices.routes import TRIP_COLUMN_UNUSED
+from routerisk.notices.tables import TRIPS_LEAVE_AT_MIDNIGHT
 from routerisk.regulations.document_line import split_lines
 from routerisk.schemas.requests import LoadItem, Vehicle
+from routerisk.wording import listed
 
 # Tables that were accepted before these columns existed hold like words, such as "driver", and must stay accepted.
 _NEVER_SUSPECTED = ("axles", "trailer", "ferries", "quantity_kg_or_l", "limited_quantity_kg", "empty_uncleaned")
@@ -22,7 +25,8 @@ RawTrip = dict[str, Any]
 """This is a route request that has not been validated. It may also hold its name, as `trip`."""
 
 _VEHICLE_SIZES = tuple(key for key in Vehicle.model_fields if key not in ("cemt_class", "trailer"))
-_NUMBER_COLUMNS = (*_VEHICLE_SIZES, "net_explosive_kg", "max_detour", "confidence")
+SMALL_NUMBERS = (*_VEHICLE_SIZES, "max_detour", "confidence")
+_MASSES = ("net_explosive_kg", "quantity_kg_or_l", "limited_quantity_kg")
 _KEYWORD_COLUMNS = ("carriage", "objective", "mode")
 TRIP_COLUMNS = (
     "trip",
@@ -33,11 +37,15 @@ TRIP_COLUMNS = (
     "cemt_class",
     "trailer",
     *LoadItem.model_fields,
-    *_NUMBER_COLUMNS,
+    *SMALL_NUMBERS,
     "depart",
     "objective",
     "ferries",
 )
+_ROWS_LISTED = 5
+_PLUS = re.compile(r"(?<!\d[eE])\+")
+_DATE_ALONE = re.compile(r"\d{1,4}([-./])\d\d?\1\d{1,4}\.?")
+_GIVE_THE_TIME = "Give a local date and time, as 2027-03-01T10:00, or empty the cell, so that every timed ban applies."
 _SPREADSHEET_DATE = re.compile(r"(\d{1,4})([./])(\d\d?)\2(\d{1,4})\.? +(\d\d?)(:\d\d.*)")
 
 
@@ -45,7 +53,7 @@ class TripTable:
     """A trip table reads a table row by row, so that a faulty row need not stop the rest.
 
     Attributes:
-        notices: A notice for each column that is not used.
+        notices: A notice for each column that is not used, and for each row that may not be what it seems.
 
     Raises:
         InputError: A heading looks like a mistyped one.
@@ -53,10 +61,11 @@ class TripTable:
 
     def __init__(self, table: Table, other_columns: Sequence[str] = ()) -> None:
         """Check the headings of a table. `other_columns` are those that the caller reads itself."""
-        self.notices = _check_columns(table, other_columns)
+        self.notices = [*table.notices, *_check_columns(table, other_columns), *_midnight_notices(table)]
         self._table = table
         self._columns = {key: table.texts(key) for key in TRIP_COLUMNS}
-        self._decimal_mark = table.decimal_mark(_NUMBER_COLUMNS)
+        self._mark_of_masses = table.decimal_mark(_MASSES)
+        self._mark_of_sizes = table.decimal_mark(SMALL_NUMBERS)
 
     def __len__(self) -> int:
         return len(self._table.rows)
@@ -72,26 +81,29 @@ class TripTable:
             InputError: A cell of the row cannot be read.
         """
         cells: RawTrip = {key: column[row] for key, column in self._columns.items() if column[row]}
-        for key in _NUMBER_COLUMNS:
+        for key in SMALL_NUMBERS:
             if key in cells:
-                cells[key] = self._table.number(row, key, self._decimal_mark)
+                cells[key] = self._table.number(row, key, None, small=True)
         for key in _KEYWORD_COLUMNS:
             if key in cells:
                 cells[key] = folded(cells[key])
         if "depart" in cells:
+            if _DATE_ALONE.fullmatch(cells["depart"]):
+                problem = f'"{cells["depart"]}" is a date with no time. {_GIVE_THE_TIME}'
+                raise self._table.error(row, problem, "depart")
             cells["depart"] = _as_iso_time(cells["depart"])
         load_cells = {key: str(cells.pop(key)) for key in LoadItem.model_fields if key in cells}
         vehicle = {key: cells.pop(key) for key in Vehicle.model_fields if key in cells}
         via = [place for place in cells.pop("via", "").split("|") if place.strip()]
         return {"trip": self.name(row), "load": self._load(row, load_cells), "vehicle": vehicle, "via": via, **cells}
 
-    def _load(self, row: int, cells: dict[str, str]) -> list[dict[str, str]]:
+    def _load(self, row: int, cells: dict[str, str]) -> list[dict[str, Cell]]:
         """Return the items of a load. A cell holds one value for all the items, or one for each, joined by +."""
-        values_by_key = {key: [part.strip() for part in text.split("+")] for key, text in cells.items()}
+        values_by_key = {key: [part.strip() for part in _PLUS.split(text)] for key, text in cells.items()}
         if "cargo" in cells:
             values_by_key["cargo"] = split_lines(cells["cargo"])
         item_count = len(values_by_key.get("cargo", [""]))
-        items: list[dict[str, str]] = [{} for _ in range(item_count)]
+        items: list[dict[str, Cell]] = [{} for _ in range(item_count)]
         for key, values in values_by_key.items():
             if key in _ONE_FOR_EACH_CARGO:
                 self._read_for_each_cargo(row, key, values, items)
@@ -103,20 +115,34 @@ class TripTable:
                 for_the_others = "0" if key == "net_explosive_kg" else values[0]
                 values = [values[0], *[for_the_others] * (item_count - 1)]
             for item, value in zip(items, values, strict=True):
-                item[key] = value
+                item[key] = self._mass(row, key, value) if key in _MASSES else value
         return items
 
-    def _read_for_each_cargo(self, row: int, key: str, values: list[str], items: list[dict[str, str]]) -> None:
+    def _read_for_each_cargo(self, row: int, key: str, values: list[str], items: list[dict[str, Cell]]) -> None:
         """Give each item its own value of a column. A dash stands for none."""
         if len(values) != len(items):
             raise self._table.error(row, "give one value for each cargo, joined by +, with - for none.", key)
         for item, value in zip(items, values, strict=True):
             if value in ("", "-"):
                 continue
-            item[key] = value
-            if key != "empty_uncleaned":
-                one_cell = replace(self._table, rows=[{key: value}], row_numbers=[self._table.row_numbers[row]])
-                item[key] = str(replace(one_cell, holds_counts=True).number(0, key, self._decimal_mark))
+            item[key] = self._mass(row, key, value) if key in _MASSES else value
+
+    def _mass(self, row: int, key: str, text: str) -> float:
+        """Return one of the masses in a cell.
+
+        Too small a mass would open a tunnel. So only other masses can show that 1.500 is one and a half, while any
+        number can show that it is 1,500.
+        """
+        cell = self._table.rows[row][key]
+        if isinstance(cell, str):
+            cell = text
+        mark = self._mark_of_masses
+        if mark is None and self._mark_of_sizes and self._mark_of_sizes not in text:
+            mark = self._mark_of_sizes
+        one_cell = replace(
+            self._table, rows=[{key: cell}], row_numbers=[self._table.row_numbers[row]], holds_counts=True
+        )
+        return one_cell.number(0, key, mark)
 
 
 def trips_in(table: Table, used: Sequence[str] = ()) -> tuple[list[RawTrip], list[Notice]]:
@@ -140,6 +166,15 @@ def _check_columns(table: Table, other_columns: Sequence[str]) -> list[Notice]:
             raise InputError(f'{table.path}: the column "{heading}" is unknown.{hint} Rename or remove it.')
         notices.append(TRIP_COLUMN_UNUSED(file=table.path.name, heading=heading))
     return notices
+
+
+def _midnight_notices(table: Table) -> list[Notice]:
+    """Return a notice of the trips in a spreadsheet that leave at midnight."""
+    departures = zip(table.row_numbers, table.texts("depart"), strict=True)
+    rows = [str(number) for number, text in departures if text.endswith("T00:00:00")]
+    if table.separator or not rows:
+        return []
+    return [TRIPS_LEAVE_AT_MIDNIGHT(file=table.path.name, rows=listed(rows, _ROWS_LISTED))]
 
 
 def _as_iso_time(text: str) -> str:

@@ -44,8 +44,18 @@ _PAIR_WITH_DECIMAL_COMMAS = re.compile(r"\(?\s*([+-]?\d+,\d+)\s*[;, ]\s*([+-]?\d
 _PAIR_WITH_SPACE = re.compile(r"[+-]?\d+\.\d+\s+[+-]?\d+\.\d+")
 _COORDINATE_SEPARATOR = re.compile(r"\s*[,;]\s*|\s+")
 _DECIMAL_PART = re.compile(r"(^|[,;(])\s*[+-]?\d+\.\d+")
+_THOUSANDS_OR_DECIMALS = re.compile(r"([1-9]\d{0,2})[.,](\d{3})")
 _WORD = re.compile(r"[^\W\d_]{2}")
 _TIME_OF_DAY = re.compile(r"\d[T ]\d\d:\d\d")
+
+
+def refuse_doubtful_thousands(text: str) -> None:
+    """Raise a ValueError for a typed number such as 1.500, whose mark may group thousands or start decimals."""
+    parts = _THOUSANDS_OR_DECIMALS.fullmatch(text.strip())
+    if parts:
+        whole = parts[1] + parts[2]
+        decimal = f"{parts[1]}.{parts[2]}"
+        raise ValueError(f'"{text}" could be {whole} or {decimal}; write {whole} for the first, or {decimal}0')
 
 
 def cemt_class(text: str) -> str | None:
@@ -150,6 +160,13 @@ class LoadItem(Request):
         None, gt=0, le=1e6, description="The goods are all packed in limited quantities (ADR 3.4), of this gross mass."
     )
     empty_uncleaned: bool | None = Field(None, description="Only the residue of these goods is on board.")
+
+    @field_validator("net_explosive_kg", "quantity_kg_or_l", "limited_quantity_kg", mode="before")
+    @classmethod
+    def _refuse_doubtful_mass(cls, mass: object) -> object:
+        if isinstance(mass, str):
+            refuse_doubtful_thousands(mass)
+        return mass
 
     @field_validator("tunnel_code")
     @classmethod

@@ -12,7 +12,7 @@ from routerisk.io.limits import require_within
 from routerisk.io.spelling import folded
 from routerisk.io.table import read_table
 from routerisk.notices import Notice
-from routerisk.routing.trip_table import TRIP_COLUMNS, trips_in
+from routerisk.routing.trip_table import SMALL_NUMBERS, TRIP_COLUMNS, trips_in
 from routerisk.schemas.changes import MOST_TRIPS, RawObject
 from routerisk.schemas.decisions import TableRead
 from routerisk.schemas.requests import Place, RouteRequest
@@ -20,6 +20,7 @@ from routerisk.schemas.requests import Place, RouteRequest
 PER_YEAR = "trips_per_year"
 GIVE_TRIPS = Cure(plain="Give a table of trips.", command_line="Give --trips.", python="Give trips=FILE.")
 _MOST_PER_YEAR = 1e7
+_MOST_HINTS = 10  # Each is a search through all the places. A further unknown name is refused when it is looked up.
 
 
 @dataclass(frozen=True)
@@ -101,10 +102,7 @@ def _read_trip_rows(path: Path) -> _TripRows:
     table = read_table(path, ["from", "to", "cargo", PER_YEAR], TRIP_COLUMNS)
     require_within(path, len(table.rows), MOST_TRIPS, "trips", "Join those between the same places into one row.")
     trips, notices = trips_in(table, used=[PER_YEAR])
-    for trip in trips:
-        if "fault" in trip:
-            raise trip["fault"]
-    counts = replace(table, holds_counts=True).numbers([PER_YEAR])[PER_YEAR]
+    counts = replace(table, holds_counts=True).numbers([PER_YEAR], also=SMALL_NUMBERS)[PER_YEAR]
     rows = [{**trip, PER_YEAR: float(count)} for trip, count in zip(trips, counts, strict=True)]
     for row, given_name in zip(rows, table.texts("trip"), strict=True):
         if not given_name:
@@ -146,6 +144,8 @@ class _NamedPlaces:
     def __init__(self, places: Mapping[str, Place], is_on_map: Callable[[str], bool]) -> None:
         self._is_on_map = is_on_map
         self._names = list(places)
+        self._checked: set[str] = set()
+        self._hints_left = _MOST_HINTS
         self._by_folded_name = {folded(name): place for name, place in places.items()}
 
     def resolve(self, stop: object, where: str) -> object:
@@ -154,10 +154,13 @@ class _NamedPlaces:
             return stop
         if folded(stop) in self._by_folded_name:
             return self._by_folded_name[folded(stop)]
-        if looks_like_a_name(stop):
-            hint = did_you_mean(stop, self._names)
-            if hint and not self._is_on_map(stop):
-                raise InputError(f'{where}: "{stop}" is not among the places.{hint}')
+        if self._names and looks_like_a_name(stop) and stop not in self._checked:
+            self._checked.add(stop)
+            if self._hints_left and not self._is_on_map(stop):
+                self._hints_left -= 1
+                hint = did_you_mean(stop, self._names)
+                if hint:
+                    raise InputError(f'{where}: "{stop}" is not among the places.{hint}')
         return stop
 
 

@@ -7,7 +7,7 @@ import zipfile
 import zlib
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -15,6 +15,7 @@ from tempfile import TemporaryDirectory
 from routerisk.cures import Cure
 from routerisk.errors import InputError, with_cure
 from routerisk.io import gis, limits
+from routerisk.io.reading import known_encoding
 from routerisk.io.text import decode_text, require_file
 from routerisk.io.tracks import features, xml_formats
 from routerisk.io.tracks.recording import TrackFile
@@ -30,6 +31,7 @@ _BUILD_FROM_THE_MAP = Cure(
     application="To see its risks, make a new study from it in the list of studies.",
 )
 _PBF_MAP_SIGNATURE = b"OSMHeader"
+_XML_DECLARATION = re.compile(rb"""\s*<\?xml[^>]{0,60}encoding=["']([\w-]{1,40})""")
 _XML_MAP_OPENING = re.compile(r"<osm[\s>]")
 _MOST_BYTES = 250 * 10**6
 _MOST_SENT_BYTES = 50 * 10**6
@@ -147,8 +149,10 @@ def _read_one(path: Path, data: bytes) -> TrackFile:
     if b"\0" not in data[:200]:  # A device that loses power may leave zeros at the end of its file.
         data = data.rstrip(b"\0")
     try:
-        text = decode_text(data, path).lstrip()
+        text = decode_text(data, path, _declared_encoding(data), may_guess=True).lstrip()
     except InputError:
+        if data[:200].replace(b"\0", b"").translate(None, b"\t\r\n").decode("latin-1").isprintable():
+            raise  # It is a text, and the error says what is wrong with it.
         raise _other_format_error(path) from None
     if text.startswith("<"):
         return _read_xml(path, text)
@@ -157,6 +161,15 @@ def _read_one(path: Path, data: bytes) -> TrackFile:
     if any(line.startswith(_NMEA_STARTS) for line in text[:2000].splitlines()):
         raise _other_format_error(path, _OTHER_FORMATS[".nmea"])
     return _read_table(path, data)
+
+
+def _declared_encoding(data: bytes) -> str | None:
+    """Return the encoding that an XML file declares. Many say UTF-8 whatever they hold."""
+    declared = _XML_DECLARATION.match(data)
+    if declared and not declared[1].lower().startswith(b"utf"):
+        with suppress(ValueError):
+            return known_encoding(declared[1].decode())
+    return None
 
 
 def _read_xml(path: Path, text: str) -> TrackFile:

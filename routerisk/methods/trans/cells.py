@@ -26,7 +26,9 @@ _LENGTHS_M = {
 }
 _SPEEDS_KPH = {"km/h": 1.0, "kmh": 1.0, "kph": 1.0, "km/u": 1.0, "mph": 1.609344, "knots": 1.852, "kn": 1.852}
 _NUMBER_AND_UNIT = re.compile(r"""([-−]?[\d.,' ]*\d(?:e[+-]?\d+)?)\s*([^\d\s].*)?""")
-_COUNT_UNITS = ("", "pce/day", "barges/year")  # In these units, 2.000 may be two thousand.
+_COUNT_UNITS = ("", "pce/day", "barges/year", "year")  # In these units, 2.000 may be two thousand.
+# So it may in the first unit of each of these pairs, in a column that takes the second.
+_LONG_IN_UNIT = {("m", "km"), ("ft", "km"), ("mm", "in"), ("mm", "cm"), ("cm", "cm")}
 _YES = ("yes", "y", "true", "1")
 _NO = ("no", "n", "false", "0")
 _LETTERS = frozenset(CLASSES)
@@ -57,14 +59,15 @@ class Cells:
                 elif isinstance(cell, str) and (match := _NUMBER_AND_UNIT.fullmatch(folded(cell))):
                     cells[key] = match[1]
                     self._units[row, key] = match[2] or ""
-        self._without_units = replace(table, rows=rows)
+        self._without_units = replace(table, rows=rows, holds_counts=True)
         self._decimal_mark = self._without_units.decimal_mark(columns)
 
     def number(self, row: int, key: str, takes: str = "", blank: bool = False) -> float:
         """Return a cell's number in the unit that the column `takes`. With `blank`, an empty cell counts as 0."""
-        table = replace(self._without_units, holds_counts=takes in _COUNT_UNITS)
-        value = table.number(row, key, self._decimal_mark, 0 if blank else None)
+        table = self._without_units
         unit = self._units.get((row, key), "").replace("inches", "inch")
+        may_be_thousands = takes in _COUNT_UNITS or (unit or takes, takes) in _LONG_IN_UNIT
+        value = table.number(row, key, self._decimal_mark, 0 if blank else None, small=not may_be_thousands)
         for factors in (_LENGTHS_M, _SPEEDS_KPH):
             if unit in factors and takes in factors:
                 return value * factors[unit] / factors[takes]

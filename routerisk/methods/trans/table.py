@@ -44,7 +44,7 @@ def grade_table(table: Table, mode: Mode, parameters: Parameters) -> GradedSegme
         if key not in table.columns:
             raise InputError(f'{table.path} has no column "{key}". Add it.')
     grader = Grader(parameters.trans, mode)
-    notices = _check_unknown_columns(table, grader)
+    notices = [*table.notices, *_check_unknown_columns(table, grader)]
     categories = _carried_categories(table, grader)
     reader = cells.Cells(table, [*grader.criteria, "length_km", *_columns_of(categories)])
     inputs = _read_inputs(reader, len(table.rows), grader, categories)

@@ -230,7 +230,7 @@ def _unknown_rule_notices(attributes: RoadAttributes, ways: Ways) -> list[Notice
     unknown.append("barriers or turn restrictions")
 
     source = attributes.table.path.name
-    notices = []
+    notices = list(attributes.rule_notices)
     if not has_bans:
         notices.append(BANS_UNKNOWN(source=source))
     notices.append(ROAD_RULES_UNKNOWN(source=source, rules=", ".join(unknown)))

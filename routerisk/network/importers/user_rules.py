@@ -49,7 +49,7 @@ RULE_COLUMNS = ("ban", "ban_hours", "tunnel_category", *LIMIT_COLUMNS)
 
 def rules_by_row(table: Table) -> list[Tags]:
     """Return each row's rules as tags. Each is keyed so that it is a test of its own, and says where it was given."""
-    limits = table.numbers(list(LIMIT_COLUMNS), math.nan)
+    limits = table.numbers(LIMIT_COLUMNS, math.nan, small=True)
     cells = zip(table.texts("ban"), table.texts("ban_hours"), table.texts("tunnel_category"), strict=True)
     rules = []
     for row, (ban, hours, tunnel_category) in enumerate(cells):

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -156,7 +156,10 @@ def _read_pipeline_table(
     columns = ["pipeline", "product", *_PLAUSIBLE_RANGES]
     table = read_table(path, ["pipeline"], columns)
     table.require_known(columns)
-    numbers = table.numbers(list(_PLAUSIBLE_RANGES), blank=math.nan)
+    counted = replace(table, holds_counts=True)
+    numbers = {}
+    for key, (_, highest) in _PLAUSIBLE_RANGES.items():
+        numbers |= counted.numbers([key], math.nan, also=list(_PLAUSIBLE_RANGES), small=highest < 1000)
     product_texts = table.texts("product")
     matcher = _PipelineMatcher(table, ways)
 
@@ -181,10 +184,12 @@ class _PipelineMatcher:
         self._table = table
         self._texts = table.texts("pipeline")
         self._keys = [folded(text) for text in self._texts]
-        self._keys_of_way = []
-        for way_id, tags in zip(ways.ids, ways.tags, strict=True):
+        self._first_row_of = {key: row for row, key in reversed(list(enumerate(self._keys)))}
+        self._ways_of: dict[str, list[int]] = {}
+        for way, (way_id, tags) in enumerate(zip(ways.ids, ways.tags, strict=True)):
             labels = [folded(tags[key]) for key in ("name", "ref") if key in tags]
-            self._keys_of_way.append({f"way/{way_id}", *labels})
+            for key in {f"way/{way_id}", *labels}:
+                self._ways_of.setdefault(key, []).append(way)
 
     def rows_with_ids_last(self) -> list[int]:
         """Return the rows that give a name or a ref, and then those that give an id."""
@@ -194,12 +199,12 @@ class _PipelineMatcher:
         """Return the ways that a row names. Refuse a row that names none, or that repeats an earlier one."""
         key = self._keys[row]
         text = self._texts[row]
-        first_row = self._keys.index(key)
+        first_row = self._first_row_of[key]
         if first_row < row:
             raise self._table.error(row, f'"{text}" is also in row {self._table.row_numbers[first_row]}. Keep one.')
-        ways = [way for way, keys in enumerate(self._keys_of_way) if key in keys]
+        ways = self._ways_of.get(key)
         if not ways:
-            hint = did_you_mean(key, set[str]().union(*self._keys_of_way))
+            hint = did_you_mean(key, self._ways_of)
             problem = f'"{text}" matches no pipeline on the map.{hint} Give a name, a ref or way/42.'
             raise self._table.error(row, problem)
         return ways

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from routerisk.errors import InputError, did_you_mean
+from routerisk.io.sheets import cell_text
 from routerisk.io.table import REMARKS, Table, TableFile
 from routerisk.notices import Notice
 from routerisk.notices.rounds import STOP_COLUMN_UNUSED
@@ -37,7 +38,7 @@ def read_stops(path: Path) -> tuple[list[RoundStop], list[Notice]]:
     file = TableFile(path)
     heading = next((key for key in _HEADINGS_OF_PLACE if file.rows_with(key)), "at")
     table = _with_own_keys(file.table([heading], [*_COLUMNS, *_OTHER_HEADINGS]))
-    notices = _check_columns(table)
+    notices = [*table.notices, *_check_columns(table)]
     if len(table.rows) > MAX_ROUND_STOPS:
         raise InputError(f"{path} has {len(table.rows)} stops, and a round takes {MAX_ROUND_STOPS}. Split it.")
     decimal_mark = table.decimal_mark([*_NUMBER_COLUMNS, "lat", "lon"])
@@ -54,6 +55,8 @@ def _with_own_keys(table: Table) -> Table:
     return replace(
         table,
         columns={keys[key]: heading for key, heading in table.columns.items()},
+        holds_counts=True,
+        split_numbers={(number, keys[key]): text for (number, key), text in table.split_numbers.items()},
         rows=[{keys.get(key, key): cell for key, cell in row.items()} for row in table.rows],
     )
 
@@ -74,33 +77,40 @@ def _check_columns(table: Table) -> list[Notice]:
     return notices
 
 
+def _text(table: Table, row: int, key: str) -> str:
+    return cell_text(table.rows[row].get(key, ""))
+
+
 def _read_stop(table: Table, row: int, decimal_mark: str | None) -> RoundStop:
-    fields: dict[str, object] = {"name": table.texts("name")[row] or None, "at": _place(table, row)}
+    fields: dict[str, object] = {"name": _text(table, row, "name") or None, "at": _place(table, row)}
     for key in _NUMBER_COLUMNS:
-        if table.texts(key)[row]:
-            fields[key] = table.number(row, key, decimal_mark)
+        if _text(table, row, key):
+            fields[key] = table.number(row, key, decimal_mark, small=key == "unload_t")
     for key in _TIME_COLUMNS:
-        text = table.texts(key)[row]
+        text = _text(table, row, key)
         if text and time_of_day(text) is None:
             raise table.error(row, f'"{text:.40}" is no time of day. Write it as 07:30.', key)
         fields[key] = text or None
     return RoundStop.checked(fields, f"{table.path}, {table.noun} {table.row_numbers[row]}, ")
 
 
+def _degrees(table: Table, row: int, key: str) -> float:
+    return table.number(row, key, None, signed=True, small=True)
+
+
 def _place(table: Table, row: int) -> str | tuple[float, float]:
     """Return a row's coordinates if it has them, or else its `at`. In a table with neither, the name is the place."""
-    lat = table.texts("lat")[row]
-    lon = table.texts("lon")[row]
+    lat = _text(table, row, "lat")
+    lon = _text(table, row, "lon")
     if "°" in lat and "°" in lon:
         return f"{lat}; {lon}"
     if lat and lon:
-        mark = "," if "," in lat + lon else "."
-        return table.number(row, "lat", mark, signed=True), table.number(row, "lon", mark, signed=True)
+        return _degrees(table, row, "lat"), _degrees(table, row, "lon")
     if lat or lon:
         raise table.error(row, "the cell is empty. Give both the latitude and the longitude.", "lon" if lat else "lat")
-    place = table.texts("at")[row]
+    place = _text(table, row, "at")
     if "at" not in table.columns and "lat" not in table.columns:
-        place = table.texts("name")[row]
+        place = _text(table, row, "name")
     if not place:
         raise table.error(row, "the stop has no place. Give one, such as its latitude and longitude.")
     return place
