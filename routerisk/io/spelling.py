@@ -38,7 +38,7 @@ def column_key(heading: str) -> str:
 def column_keys(headings: Iterable[str]) -> list[str]:
     """Return a distinct key for each heading. Of `maxweight` and `maxweight_`, the longer keeps an underscore."""
     texts = list(headings)
-    keys = {}
+    keys: dict[str, str] = {}
     for heading in sorted(texts, key=len):
         key = column_key(heading)
         while key in keys.values():

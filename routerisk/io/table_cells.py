@@ -137,7 +137,7 @@ class Table:
         A cell may hold several numbers that are joined by plus signs, and each may have its unit after it.
         """
         cells = {row.get(column) for row in self.rows for column in columns}
-        marks = set()
+        marks: set[str | None] = set()
         for cell in cells:
             if isinstance(cell, str) and not cell.isdecimal():
                 numbers = [units.split_unit(part.strip())[0] for part in cell.split("+")]
@@ -215,7 +215,7 @@ class Table:
     @cached_property
     def _fixed_columns(self) -> set[str]:
         """These are the keys of the columns that hold no bare whole number above 0."""
-        with_whole = set()
+        with_whole: set[str] = set()
         for row in self.rows:
             with_whole.update(key for key, cell in row.items() if cell_text(cell).lstrip("0").isdecimal())
         return set(self.columns) - with_whole

@@ -157,7 +157,7 @@ def _read_pipeline_table(
     table = read_table(path, ["pipeline"], columns)
     table.require_known(columns)
     counted = replace(table, holds_counts=True)
-    numbers = {}
+    numbers: dict[str, list[float]] = {}
     for key, (_, highest) in _PLAUSIBLE_RANGES.items():
         numbers |= counted.numbers([key], math.nan, also=list(_PLAUSIBLE_RANGES), small=highest < 1000)
     product_texts = table.texts("product")

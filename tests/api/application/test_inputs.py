@@ -33,7 +33,7 @@ def test_columns_and_roads_are_matched_before_any_build_and_the_file_is_never_ed
     roads = unmatched_in(user.ask("PATCH", path, {"columns": {"Gas": "flammable-gas", "Teller": ""}}))
     assert set(roads) == {"N7 north", "Moon Lane"}
     assert roads["N7 north"]["rows"] == [3]
-    assert roads["N7 north"]["candidates"][0] == {"value": "N7", "mode": "road"}
+    assert roads["N7 north"]["candidates"][0] == {"value": "N7", "mode": "road", "sample": None}
 
     twice = user.ask("PATCH", path, {"roads": {"N7 north": {"road": "N7"}, "Moon Lane": {"road": "N7"}}})
     assert "also in row 3" in twice["fault"]["message"]
