@@ -114,3 +114,7 @@ def test_a_search_finds_no_unnamed_road_and_says_when_there_are_more_matches(tow
     answer = town.search("e")
     assert len(answer.matches) == 12
     assert [notice.code for notice in answer.notices] == ["more_matches"]
+
+
+def test_a_streets_name_is_one_point_a_tile_turned_along_it(study):
+    assert [(one["name"], one["angle"]) for one in drawn_at(study, "labels", (500, 0), z=13)] == [("Ħal Straße", 0)]

@@ -62,7 +62,7 @@ export function runPage(context, jobs, taskForFiles) {
     const questions = questionsOf(task);
     const results = task.results ?? [];
     markTab(openName());
-    panel.open(openName(), task, cause.kind === "link" && results.some((result) => result.isAsked));
+    panel.open(openName(), task, cause.kind === "link");
     const appeared = questions.filter((question) => question.present());
     const layers = recordUses(() => task.layers?.() ?? {});
     const marks = recordUses(() => task.marks?.() ?? {});

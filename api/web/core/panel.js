@@ -33,10 +33,14 @@ export class Panel {
    * Show a task, unless it is open already. On a phone, a link's result comes before its form.
    * @param {string} name
    * @param {Task} task
-   * @param {boolean} isLinkedResult
+   * @param {boolean} isLink
    */
-  open(name, task, isLinkedResult) {
-    if (name === this.#openName) return;
+  open(name, task, isLink) {
+    const isAsked = Boolean(task.results?.some((result) => result.isAsked));
+    if (name === this.#openName) {
+      if (!isAsked && this.#toForm.isConnected && !this.#form.contains(document.activeElement)) this.#putFormFirst();
+      return;
+    }
     this.#openName = name;
     this.#section.setAttribute("aria-labelledby", `tab-${name}`);
     fill(this.#form, task.form);
@@ -44,7 +48,7 @@ export class Panel {
       this.#result,
       task.results?.map((result) => result.element),
     );
-    if (isLinkedResult && PHONE.matches) fill(this.#section, this.#toForm, this.#result, this.#form);
+    if (isLink && isAsked && PHONE.matches) fill(this.#section, this.#toForm, this.#result, this.#form);
     else fill(this.#section, this.#form, this.#result);
     this.#scroller.scrollTop = 0;
   }

@@ -21,7 +21,7 @@ export const PLACES = "#004d40";
 export const BANS = "#b3001b";
 export const CONTOUR_LINE = "#3442a8";
 export const ZONES = "#6b4a12";
-export const FOUND = "#8fd8ff";
+export const FOUND = "#a8f03c";
 export const SELECTED = "#0f9be8";
 /** @type {Record<string, string>} */
 export const LIMITS = { alarp: "#c98a00", intolerable: "#c62d1f" };
@@ -46,7 +46,7 @@ export const SCALES = {
     title: "Individual risk at a spot",
     property: "individual_risk_per_year",
     isChance: true,
-    widths: [0.7, 1.4, 2.4, 3.6],
+    widths: [1.1, 2, 3, 4.2],
     limits: [1e-7, 1e-6, 1e-5],
     least: 1e-8,
     colours: ["#e6e2f3", "#cdc5e8", "#a99cd6", "#7d6abd"],

@@ -42,6 +42,8 @@ export function namesAndSigns({ places, bans }) {
       symbols("bans", "signs at points", "no-entry", { "icon-padding": 1 }, { filter: points }),
     ],
     places && symbols("places", "near", "diamond", ALWAYS, { minzoom: NEAR_ZOOM }),
+    // A town's name moves up if its point has no room. Where it has, the name there keeps this one away.
+    symbols("towns", "moved names", town, { "icon-padding": 3, "icon-offset": [0, -20], ...BY_RANK }),
     symbols("towns", "names", town, { "icon-padding": 3, ...BY_RANK }),
     symbols("room", "for pins", ["get", "image"], ALWAYS),
   ];

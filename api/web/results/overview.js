@@ -11,9 +11,19 @@ import { verdictSentence } from "./verdicts.js";
 const MOST_TOTALS_SHOWN = 5;
 const JOBS = [
   { who: "Haulier", what: "Find a legal route of low risk for a load", task: "route" },
-  { who: "Authority", what: "See what a ban or a recommended route would do", task: "decide" },
-  { who: "Planner", what: "Check the risk to a plot before it is built on", task: "site" },
+  { who: "Authority", what: "See what a ban or a change would do", task: "decide" },
+  { who: "Planner", what: "Check a plot before it is built on", task: "site" },
 ];
+
+/**
+ * Make a change that takes away the button which asked for it. The keyboard goes on from the open tab.
+ * @param {import("../core/state.js").Changes} changes
+ */
+export function leaveFor(changes) {
+  change(changes);
+  const tab = document.querySelector("[role=tab][aria-selected=true]");
+  if (tab instanceof HTMLElement) tab.focus();
+}
 
 /**
  * Return the top of the first screen.
@@ -23,10 +33,7 @@ const JOBS = [
 export function introduction(study, worstPlace) {
   const lines = linesOf(Object.keys(study.modes));
   const jobs = JOBS.map(({ who, what, task }) =>
-    button([element("strong", who), " ", element("span", what)], () => {
-      change({ task });
-      document.getElementById(`tab-${task}`)?.focus();
-    }),
+    button([element("strong", who), " ", element("span", what)], () => leaveFor({ task })),
   );
   return element(
     "div.introduction",

@@ -92,6 +92,6 @@ export function rankedPlace(answer, spot, open) {
     name,
     element("span", explained(`${figureOf(answer, spot)}.`)),
     element("span.quiet", stretchOf(spot), " ", isOfPeople && nearestOf(spot)),
-    judged.length > 0 && element("span", explained("Societal risk by "), judged),
+    judged.length > 0 && element("span", explained("Societal risk, "), judged),
   );
 }

@@ -13,6 +13,7 @@ import { criteriaLabel, verdicts, verdictSentence } from "./verdicts.js";
 const MOST_PLACES_SHOWN = 3;
 const APART_FROM_M = 20;
 const NO_NATURE = "no mapped nature within reach";
+const SAID_ALREADY = "individual_risk_of_one_mode";
 const OTHERS = { others: true };
 /** @type {Record<string, string>} */
 const ORIGINS = { map: "the map", default: "assumed", user: "your data" };
@@ -121,7 +122,7 @@ export function segmentProfile({ study, choices }, answer, footprints) {
     answer.distance_m >= APART_FROM_M && `The nearest line, ${whole(answer.distance_m)} m from the point`,
     titled(segment.kind),
     segment.speed_limit_kph && `${whole(segment.speed_limit_kph)} km/h`,
-    `${segment.land_use} land`,
+    segment.land_use !== "other" && `${segment.land_use} land`,
     segment.zone && `zone of ${segment.zone}`,
     segment.tunnel && "tunnel",
     `a piece of ${whole(segment.length_m)} m`,
@@ -148,7 +149,7 @@ export function segmentProfile({ study, choices }, answer, footprints) {
     lineRisk(study, answer),
     pointRisk(answer),
     nearestPlaces(segment),
-    placeCaveats(study, answer),
+    placeCaveats(study, { ...answer, notices: answer.notices.filter(({ code }) => code !== SAID_ALREADY) }),
     table("What drives the risk", ["Accident", "Cargo", ">Share"], scenarioRows),
     footprints,
     fnCurve(choices, answer),

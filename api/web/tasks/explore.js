@@ -1,13 +1,14 @@
 // The Explore tab is the first screen. It shows the layers, and the profile of the place that is clicked.
 
+import { afterUpdate } from "../core/field.js";
 import { Question } from "../core/question.js";
 import { change, declare, drop, get, has } from "../core/state.js";
-import { button, element } from "../dom.js";
+import { button, byId, element } from "../dom.js";
 import { choice, tick } from "../fields/inputs.js";
-import { fields, placed, shownIf } from "../fields/layout.js";
+import { fields, placed } from "../fields/layout.js";
 import { modes, namedCargoes, scores } from "../fields/options.js";
 import { pointOf, textOf } from "../points.js";
-import { introduction, overview } from "../results/overview.js";
+import { introduction, leaveFor, overview } from "../results/overview.js";
 import { figureOf, nearestOf, pinOf, scopeOf } from "../results/ranking.js";
 import { explained } from "../results/terms.js";
 import { withTown } from "../wording.js";
@@ -34,7 +35,7 @@ function worstPlace({ study, map }, answer) {
   if (!spot) return { content: element("p.hint", `No place ranks. ${scopeOf(answer)}`) };
   const isOfAll = !answer.cargo && !answer.modes_left_out?.length;
   const open = () => {
-    change({ at: textOf([spot.lon, spot.lat]) });
+    leaveFor({ at: textOf([spot.lon, spot.lat]) });
     map.camera.flyTo([spot.lon, spot.lat]);
   };
   const sameRanking = {
@@ -54,7 +55,7 @@ function worstPlace({ study, map }, answer) {
     element(
       "div.buttons",
       button("Look at it", open),
-      button("The ten worst", () => change({ task: "top", place: null, ...sameRanking })),
+      button("The ten worst", () => leaveFor({ task: "top", place: null, ...sameRanking })),
     ),
   );
   return { content, drawing: { pins: [{ ...pinOf(spot, open), text: "!", label: `Worst place: ${spot.name}` }] } };
@@ -97,17 +98,20 @@ export function explore(context) {
       above: () =>
         element(
           "div.buttons",
-          button("‹ The whole area", () => change({ at: null })),
+          button("‹ The whole area", () => leaveFor({ at: null })),
         ),
     },
   );
 
+  const start = introduction(study, worst.element);
+  afterUpdate(() => {
+    const comesBack = start.hidden && !has("at");
+    start.hidden = has("at");
+    if (comesBack && start.isConnected) byId("panel").scrollTop = 0;
+  });
+
   return {
-    form: [
-      shownIf(() => !has("at"), introduction(study, worst.element)),
-      fields(score, people, mode, cargo),
-      element("div.ticks", placed(contours, places, bans, zones)),
-    ],
+    form: [start, fields(score, people, mode, cargo), element("div.ticks", placed(contours, places, bans, zones))],
     results: [profile],
     details: [worst, ...details],
     layers() {

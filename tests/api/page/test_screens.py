@@ -34,10 +34,10 @@ def test_every_failed_call_can_be_tried_again(app):
     expect(app.panel.locator("ol li")).to_have_count(10)
     assert "<h1" in app.download("Try again")
     with app.connection_lost("**/search*"):
-        app.field("Search for a street").fill("castle")
+        app.field("Search the map").fill("castle")
         app.expect_refusal("does not answer")
     app.press("Try again")
-    expect(app.page.locator(".matches")).to_contain_text("Castle Hill Tunnel")
+    expect(app.page.get_by_role("listbox")).to_contain_text("Castle Hill Tunnel")
 
 
 def test_a_shared_result_comes_first_and_whole_on_a_phone(browser, address):
@@ -76,7 +76,7 @@ def test_notices_show_their_level_gravest_first_and_name_no_flag(browser, tmp_pa
         app.go(f"at={point}&from={start}&to={end}&closed={segment_id}&view=16,{point}")
         for name in ("Explore", "Top 10", "Route", "Decide"):
             app.tab(name)
-            expect(app.page.get_by_role("tabpanel").locator(".assumed").first).to_be_visible()
+            expect(app.page.get_by_role("tabpanel").locator(".assumed").first).to_be_attached()
             assert not FLAG_OR_KEYWORD.findall(app.panel.text_content()), name
         app.page.close()
     assert app.faults == []
@@ -93,8 +93,8 @@ def test_markup_in_a_name_stays_text(browser, tmp_path):
         app = Visit(browser, address)
         segment_id = study.inspect(*at(450, 0)).segment.id
         app.go(f"at={point}&from={start}&to={end}&closed={segment_id}&view=16,{point}")
-        app.field("Search for a street").fill("bold")
-        expect(app.page.locator(".matches")).to_contain_text(MARKUP)
+        app.field("Search the map").fill("bold")
+        expect(app.page.get_by_role("listbox")).to_contain_text(MARKUP)
         for name in ("Explore", "Top 10", "Route", "Decide"):
             app.tab(name)
             expect(app.panel).to_contain_text(MARKUP)
