@@ -101,15 +101,16 @@ def test_a_search_says_when_it_offers_something_else_or_nothing(study, text, cod
     assert not any(match.is_exact for match in answer.matches)
 
 
-def towns_named(study):
-    layers = mapbox_vector_tile.decode(study.tile("towns", 8, 132, 86))
+def towns_named(study, *tile):
+    layers = mapbox_vector_tile.decode(study.tile("towns", *tile))
     return {feature["properties"]["name"] for feature in layers["towns"]["features"]}
 
 
 def test_towns_are_named_on_tiles_from_the_map_or_else_from_its_addresses(study, tmp_path):
     with_addresses_alone = draw_two_towns(has_town_nodes=False).build(tmp_path, "road,flammable-gas\nway/1,100")
-    assert towns_named(study) == {"Weston", "Easton"}
-    assert "Weston" in towns_named(with_addresses_alone)
+    assert towns_named(study, 8, 132, 86) == {"Weston"}  # A village is named only from nearer by.
+    assert "Easton" in towns_named(study, 9, 266, 173)
+    assert "Weston" in towns_named(with_addresses_alone, 8, 132, 86)
 
 
 def test_a_study_of_the_first_format_is_searched_by_its_streets(tmp_path):

@@ -62,8 +62,9 @@ def test_the_page_words_figures_as_the_reports_do(app):
         """async (figures) => {
             const w = await import("./web/wording.js");
             return figures.map((x) => [
-                w.roundNumber(x), w.deathsAYear(x), w.deathsATrip(x, { trip: "round" }), w.chanceAYear(x, { figure: true }),
-                w.onceInYears(x), w.percentage(x), w.ratioInWords(x, "it"), w.changeInWords(1, x), w.counted(x, "trip"),
+                w.roundNumber(x), w.deathsAYear(x), w.deathsATrip(x, { trip: "round" }),
+                w.chanceAYear(x, { figure: true }), w.onceInYears(x), w.percentage(x),
+                w.ratioInWords(x, "it"), w.changeInWords(1, x), w.counted(x, "trip"),
             ]);
         }""",
         FIGURES,
