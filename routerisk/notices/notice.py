@@ -41,7 +41,7 @@ Topic = Literal[
 - `weather`, `nature`: the wind that clouds drift with, and the harm to nature.
 - `waterways`, `pipelines`: any result that counts that mode, or is meant to count all modes.
 """
-Value = str | float
+Value = str | int | float  # Without int, a count would be worded as "3.0" in a cure.
 
 _LEVELS: tuple[Level, ...] = get_args(Level)
 

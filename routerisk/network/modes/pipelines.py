@@ -104,7 +104,7 @@ def _dangerous_pipes(projected_map: ProjectedMap, table: Path | None) -> tuple[W
 def _unknown_product_notices(unknown: Ways, parameters: PipelineParameters) -> list[Notice]:
     if not len(unknown):
         return []
-    notices = [PIPELINE_PRODUCT_UNKNOWN(ways=list_way_ids(unknown), first_way=unknown.ids[0])]
+    notices = [PIPELINE_PRODUCT_UNKNOWN(ways=list_way_ids(unknown), first_way=str(unknown.ids[0]))]
     substances = sorted({mapped_substance(tags) for tags in unknown.tags} - {""})
     if substances:
         products = ", ".join(parameters.product)
