@@ -60,7 +60,11 @@ class Lethality:
 
 
 def mean_lethality(method: Method, weather: Weather, by_scenario: bool = False) -> Lethality:
-    """Return a method's lethality in this weather. With `by_scenario`, the scenarios take the place of the cargoes."""
+    """Return a method's lethality in this weather.
+
+    With `by_scenario`, the scenarios take the place of the cargoes. That is for a site, which needs only the chance for
+    someone unprotected, so `by_count` is then left at zero.
+    """
     footprints, scenario_of, chances = footprint_chances(method, weather)
     radius_m = _radii(max(footprint.extent_m for footprint in footprints))
     cargoes = list(method.release_probability)
@@ -78,6 +82,8 @@ def mean_lethality(method: Method, weather: Weather, by_scenario: bool = False) 
         rings = lethality.shape[1]
         wind = chance @ weather.period_share @ spread
         unprotected[row, :rings] += np.einsum("rs,st->rt", lethality[UNPROTECTED], wind[wind_sector])
+        if by_scenario:
+            continue
         wind_by_period = (chance.T @ spread)[:, wind_sector] @ spread.T
         by_presence[:rings, :, row] += np.einsum(
             "lrs,psd->rdlp", lethality[[INDOOR, OUTDOOR]], wind_by_period, optimize=True

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import contourpy
 import numpy as np
 import shapely
-from scipy.interpolate import RectBivariateSpline
-from scipy.ndimage import maximum_filter, minimum_filter
+from numpy.lib.stride_tricks import sliding_window_view
 
 from routerisk.analysis.site.evaluation import Evaluator
 from routerisk.analysis.site.population import SitePopulation
@@ -118,8 +117,10 @@ def _risk_on_grid(evaluator: Evaluator, x: Array, y: Array, levels: Sequence[flo
     sources = evaluator.sources
     coarse = list(parallel_map(lambda source: _smooth_risk(evaluator, source, coarse_x, coarse_y), sources))
     total = np.sum(coarse, axis=0)
-    lowest = minimum_filter(total, _CELLS_ROUND_A_CONTOUR)
-    highest = maximum_filter(total, _CELLS_ROUND_A_CONTOUR)
+    padded = np.pad(total, _CELLS_ROUND_A_CONTOUR // 2, mode="edge")
+    round_each_node = sliding_window_view(padded, (_CELLS_ROUND_A_CONTOUR, _CELLS_ROUND_A_CONTOUR))
+    lowest = round_each_node.min(axis=(2, 3))
+    highest = round_each_node.max(axis=(2, 3))
     is_by_contour = np.any([(lowest <= level) & (level <= highest) for level in levels], axis=0)
     nodes_xy = np.stack(np.meshgrid(x, y), axis=-1)
 
@@ -160,7 +161,9 @@ def _total_at(evaluator: Evaluator, source: Source, xy: Array) -> Array:
 
 
 def _interpolated(values: Array, from_x: Array, from_y: Array, x: Array, y: Array) -> Array:
-    return np.asarray(RectBivariateSpline(from_y, from_x, values, kx=1, ky=1)(y, x))
+    """Return values on a grid, as [y, x], on another one. Importing scipy for this would take longer than the map."""
+    along_rows = np.array([np.interp(x, from_x, row) for row in values])
+    return np.column_stack([np.interp(y, from_y, column) for column in along_rows.T])
 
 
 def _area_features(population: SitePopulation) -> list[_Feature]:
