@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat, ValidationError, model_validator
+from pydantic import Field, NonNegativeFloat, PositiveFloat, ValidationError, field_validator, model_validator
 
 from routerisk.schemas.base import Request, explain
 
@@ -21,6 +21,8 @@ BARRIERS = ("ditch", "wall")
 MEASURES_THAT_MOVE_PEOPLE = ("setback", "move", "no-lingering")
 """These measures change where the people are, and so can raise the risk."""
 
+_PLAN_FIGURES = ("residents", "dwellings", "pupils", "floor_area_m2")
+_HEADCOUNTS = ("people_day", "people_night", "first_row_day", "first_row_night")
 _SHARES_ROUNDING = 0.015  # Shares that are printed to two decimals may miss a sum of 1 by this much.
 
 
@@ -115,12 +117,32 @@ class Source(Request):
         return _given(vti=self.vti, road_class=self.road_class, single_vehicle_share=self.single_vehicle_share)
 
 
-class Rectangle(Request):
-    """A rectangle of people is centred along a straight line. Its first row is a part of all its people."""
+class _Ground(Request):
+    """This is the ground of a rectangle, which is centred along a straight line."""
 
     distance_m: Metres
     depth_m: float = Field(ge=1, le=10_000)
     length_m: float = Field(ge=1, le=20_000)
+
+
+class PlannedRectangle(_Ground):
+    """This rectangle's people follow from a plan's figures. Only the indoor one gives those."""
+
+    residents: Count | None = None
+    dwellings: Count | None = None
+    pupils: Count | None = None
+    floor_area_m2: Count | None = None
+    use: str | None = Field(None, max_length=200, description="This is the use of the buildings, such as office.")
+
+    @property
+    def figures(self) -> dict[str, float]:
+        """These are the figures that it gives, by name."""
+        return self.model_dump(include=set(_PLAN_FIGURES), exclude_none=True)
+
+
+class Rectangle(_Ground):
+    """A rectangle of people is centred along a straight line. Its first row is a part of all its people."""
+
     people_day: Count
     people_night: Count
     first_row_day: Count | None = None
@@ -236,8 +258,8 @@ class Site(Request):
     study: str | bool = Field(False, description="Take the lines, flows and weather from a study; true for this one")
     source: list[Source] = Field(default_factory=list, max_length=20)
     areas: FileOrGeoJson | None = None
-    indoor: Rectangle | None = None
-    outdoor: Rectangle | None = None
+    indoor: Rectangle | PlannedRectangle | None = None
+    outdoor: Rectangle | PlannedRectangle | None = None
     length_m: PositiveFloat | None = Field(None, description="Along the line, to scale the societal criteria")
     sides: Literal[1, 2] | None = None
     weather: str | list[dict[str, str | float]] | None = Field(None, description="A wind rose, or its rows")
@@ -270,6 +292,33 @@ class Site(Request):
                 except ValidationError as error:
                     raise ValueError(f"{key} {number}, {explain(error)}") from None
         return values
+
+    @field_validator("indoor", "outdoor", mode="before")
+    @classmethod
+    def _choose_kind_of_rectangle(cls, given: object) -> object:
+        """Check a rectangle as the one kind that it is meant to be, so that a fault is not reported for both."""
+        if given is None or isinstance(given, _Ground):
+            return given
+        if not isinstance(given, dict):
+            return Rectangle.model_validate(given)
+        counts = [key for key in _HEADCOUNTS if key in given]
+        figures = [key for key in _PLAN_FIGURES if key in given]
+        if counts and figures:
+            raise ValueError(f"{counts[0]} does not go with {figures[0]}; keep one of the two")
+        if counts:
+            return Rectangle.model_validate(given)
+        return PlannedRectangle.model_validate(given)
+
+    @model_validator(mode="after")
+    def _rectangles_have_people(self) -> Self:
+        if isinstance(self.indoor, PlannedRectangle) and not self.indoor.figures:
+            raise ValueError(f"indoor: give people_day and people_night, or else one of {', '.join(_PLAN_FIGURES)}")
+        if isinstance(self.outdoor, PlannedRectangle):
+            if self.outdoor.figures or self.outdoor.use:
+                raise ValueError(f"outdoor: {', '.join(_PLAN_FIGURES)} and use belong under indoor")
+            if not isinstance(self.indoor, PlannedRectangle):
+                raise ValueError("outdoor: give people_day and people_night")
+        return self
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 import shapely
 
+from routerisk.analysis.line_names import line_names
 from routerisk.compute.arrays import Array, group_indices
 from routerisk.network.graph.links import KINDS
 from routerisk.network.importers.road_matching import index_of, road_key
@@ -122,9 +123,16 @@ def routes_among(network: NetworkData, rule: ZonedRoutes, candidates: Array) -> 
         lines=links.pieces(chosen, np.zeros(len(chosen)), links.length_m[chosen]),
         width_m=segments.width_m[segments.first_of_link[chosen]],
         mode=network.mode,
-        names=[links.name(link) for link in chosen.tolist()],
+        names=_route_names(network, chosen),
         is_named=[any(links.labels[label]) for label in links.way_label[links.way[chosen]].tolist()],
     )
+
+
+def _route_names(network: NetworkData, chosen: Array) -> list[str]:
+    links = network.links
+    if network.mode == "rail":
+        return [links.names[name] for name in line_names(network, chosen).tolist()]
+    return [links.name(link) for link in chosen.tolist()]
 
 
 def unmatched_names(networks: Sequence[NetworkData], rule: ZonedRoutes) -> list[str]:
@@ -146,7 +154,23 @@ def _is_route(network: NetworkData, rule: ZonedRoutes, chosen: Array) -> Array:
     flows = network.map.yearly.by_period[..., first_segment].sum(axis=1)
     transports = flows.sum(axis=0) / network.segments.flow_share[first_segment]
     is_route = np.isin(KINDS, rule.kinds)[links.way_kind[links.way[chosen]]] & (transports > 0)
+    if network.mode == "waterway":
+        is_route &= ~_is_harbour_basin(network)[chosen]
     are_assumed = any(notice.code == FLOWS_ASSUMED.code for notice in network.notes.flow_notices)
     if rule.least_given_transports is not None and not are_assumed:
         is_route |= (transports > 0) & (transports.round(3) >= rule.least_given_transports)
     return np.asarray(is_route)
+
+
+def _is_harbour_basin(network: NetworkData) -> Array:
+    """Return whether each link is a short branch that ends inside the map, and is no part of a longer waterway."""
+    links = network.links
+    degree_at_head, degree_at_tail = links.degree[links.arc_head].reshape(-1, 2).T
+    is_branch = (np.minimum(degree_at_head, degree_at_tail) == 1) & (np.maximum(degree_at_head, degree_at_tail) > 2)
+    is_branch &= links.length_m <= network.parameters.waterway.docks.longest_m
+    first_segment = network.segments.first_of_link
+    end_segment = np.where(degree_at_tail == 1, first_segment[:-1], first_segment[1:] - 1)
+    is_branch &= network.map.surroundings.edge_distance_m[end_segment] > network.segments.length_m[end_segment]
+    waterway = links.road_of_link()
+    is_named = np.array([any(label) for label in links.labels])[links.way_label[links.way]]
+    return np.asarray(is_branch & ~np.isin(waterway, waterway[is_named & ~is_branch]))

@@ -23,6 +23,7 @@ from routerisk.notices.sites import (
     NOBODY_WITHIN_REACH,
     OUTCOMES_DROPPED,
     RISK_HIGHER_OFF_PROFILE,
+    SOURCE_CROSSES_SITE,
 )
 from routerisk.schemas.assessment import Finding, ScenarioRow, SiteAssessment, SiteIndividualRisk
 from routerisk.schemas.site import GeoJson, Site
@@ -123,6 +124,9 @@ class _Assessor:
         site = self._site
         criteria = self._criteria
         notices = list(measures.notices)
+        for source in self._weighed.that_matter:
+            if source.segments is not None and source.crosses_in_the_open(self._prepared.population.plot):
+                notices.append(SOURCE_CROSSES_SITE(source=source.name))
         if not as_it_is.societal_risk.expected_fatalities_per_year:
             notices.append(NOBODY_WITHIN_REACH())
         is_scaled_to_a_rectangle = criteria.scale != 1 and not site.length_m

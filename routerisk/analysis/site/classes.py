@@ -6,6 +6,7 @@ import shapely
 
 from routerisk.analysis.planning.rules import Rules, spelt_as_key
 from routerisk.analysis.site.geometry import shapes_in_metres
+from routerisk.analysis.site.population import rectangle_attributes
 from routerisk.analysis.site.preparation import PreparedSite
 from routerisk.errors import InputError, did_you_mean
 from routerisk.io.gis import Layer
@@ -84,7 +85,8 @@ def _areas_with_clues(site: Site, prepared: PreparedSite) -> list[tuple[str, sha
     if prepared.areas is None or prepared.projection is None:
         names = {True: "Buildings", False: "Outdoor area"}
         groups = zip(prepared.population.indoors.tolist(), prepared.population.shapes, strict=True)
-        return [(names[indoors], shape, of_site) for indoors, shape in groups]
+        clues = [*_own_clues(rectangle_attributes(site).layer, 0), *of_site]
+        return [(names[indoors], shape, clues) for indoors, shape in groups]
     layer = prepared.areas.layer
     areas = []
     for index, shape in enumerate(shapes_in_metres(prepared.areas, prepared.projection, "polygon")):

@@ -49,7 +49,7 @@ class AreaCounts:
         self.people = self._people()
         self.first_row = self._columns(_FIRST_ROW_COUNTS)
         is_too_many = np.asarray((self.first_row > self.people).any(axis=1))
-        refuse_features(self._name, is_too_many, "its first row is a part of its people, so give no more than those.")
+        self._refuse(is_too_many, "its first row is a part of its people, so give no more than those.")
         self.notices: list[Notice] = [
             ATTRIBUTE_NOT_COUNTED(attribute=key)
             for key, values in self._attributes.items()
@@ -60,7 +60,7 @@ class AreaCounts:
         counts = self._columns(COUNTS)
         has_counts = np.asarray(~np.isnan(counts).all(axis=1))
         has_both = has_counts & (self._column("population") > 0)
-        refuse_features(self._name, has_both, "it has both population and counts. Keep one of the two.")
+        self._refuse(has_both, "it has both population and counts. Keep one of the two.")
         self._counted.add("population")
 
         residents = self._residents(~has_counts)
@@ -69,7 +69,7 @@ class AreaCounts:
         parts = np.array([residents, at_school, on_floor])
         self._refuse_empty(~has_counts & np.isnan(parts).all(axis=(0, 2)))
         present = np.nansum(parts, axis=0)
-        refuse_features(self._name, present.max(axis=1) > _MOST_PEOPLE, "it has over 10 million people. Check it.")
+        self._refuse(present.max(axis=1) > _MOST_PEOPLE, "it has over 10 million people. Check it.")
 
         presence = self._parameters.population.presence
         if not has_counts.all():
@@ -137,17 +137,29 @@ class AreaCounts:
         known = list(self._parameters.population.buildings)
         hint = did_you_mean(uses[is_faulty.argmax()], known)
         problem = f"its floor area needs a use that is known.{hint} Give use as one of {', '.join(known)}."
-        refuse_features(self._name, is_faulty, problem)
+        self._refuse(is_faulty, problem)
 
     def _refuse_empty(self, is_empty: Array) -> None:
         unknown = [key for key in self._attributes if key not in (*_HEADCOUNTS, *_PLAN_FIGURES)]
         hint = next(filter(None, (did_you_mean(key, _PLAN_FIGURES) for key in unknown)), "")
         figures = f"dwellings, residents, pupils, or floor_area_m2 with its use; or else {', '.join(COUNTS)}"
-        refuse_features(self._name, is_empty, f"it has no people.{hint} Give {figures}.")
+        self._refuse(is_empty, f"it has no people.{hint} Give {figures}.")
+
+    @property
+    def _is_rectangle(self) -> bool:
+        """Whether the figures are those of a site's rectangle, which lies nowhere and is no feature of a file."""
+        return bool(shapely.is_missing(self._shapes).all())
+
+    def _refuse(self, is_faulty: Array, problem: str) -> None:
+        if self._is_rectangle and is_faulty.any():
+            raise InputError(f"{self._name}: {problem}")
+        refuse_features(self._name, is_faulty, problem)
 
     def _country(self) -> str | None:
         if self._locale:
             return self._locale.country
+        if self._is_rectangle:
+            return None
         lon, lat = shapely.get_coordinates(self._shapes)[0].tolist()
         return find_locale([(lon, lat)]).country
 

@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
-import numpy as np
-import shapely
-
-from routerisk.analysis.site.geometry import points_along, turned_left, unit_vectors
+from routerisk.analysis.site.frontage import Frontage, frontage_on
 from routerisk.analysis.site.inputs import SiteFiles
 from routerisk.analysis.site.population import SitePopulation, rectangle_length_m
 from routerisk.analysis.site.sources import Source
@@ -26,8 +23,6 @@ if TYPE_CHECKING:
     from routerisk.parameters.acceptance import CriteriaSet, RiktsamZone
 
 _SET_OF_RIKTSAM = "sweden"
-_HEADING_STEP_M = 5  # A line's heading is taken between points this far before and after a place.
-_ON_A_SIDE_M = 10  # A plot lies on a side of a line if it reaches this far out on that side.
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,13 +58,6 @@ class SiteCriteria:
         )
 
 
-class Frontage(NamedTuple):
-    """This is a site's extent along a line, and the number of the line's sides on which it lies."""
-
-    length_m: float
-    sides: int
-
-
 def applied_criteria(
     site: Site, chosen: SiteCriteria, population: SitePopulation, main_source: Source
 ) -> AppliedCriteria:
@@ -79,7 +67,7 @@ def applied_criteria(
         # The outdoor rectangle comes last, and it is the one that counts if there are two.
         frontage = Frontage(rectangle_length_m(population.shapes[-1]), sides=1)
     else:
-        frontage = _frontage(population.plot, main_source)
+        frontage = frontage_on(population.plot, main_source)
     criteria = AppliedCriteria(
         name=chosen.name,
         individual=[CriteriaLine(limit=line.limit, above=line.above) for line in lines.individual.lines],
@@ -199,22 +187,3 @@ def _only_lines(table: RawTable) -> RawTable:
         if isinstance(value, dict):
             lines[key] = without_notes(value)
     return lines
-
-
-def _frontage(plot: shapely.Geometry, source: Source) -> Frontage:
-    """Return a plot's frontage on the nearest line of a source."""
-    line = source.lines[shapely.distance(source.lines, plot).argmin()]
-    if len(source.lines) > 1:
-        merged = shapely.get_parts(shapely.line_merge(source.geometry))
-        line = merged[shapely.distance(merged, line.centroid).argmin()]
-    corners = shapely.get_coordinates(plot)
-    along_m = shapely.line_locate_point(line, shapely.points(corners))
-    behind = points_along(line, (along_m - _HEADING_STEP_M).clip(min=0))
-    ahead = points_along(line, along_m + _HEADING_STEP_M)
-    heading = unit_vectors(ahead - behind)
-
-    from_line = corners - points_along(line, along_m)
-    past_the_end_m = (from_line * heading).sum(axis=1)
-    to_the_left_m = (from_line * turned_left(heading)).sum(axis=1)
-    is_on_both_sides = to_the_left_m.min() < -_ON_A_SIDE_M and to_the_left_m.max() > _ON_A_SIDE_M
-    return Frontage(length_m=float(np.ptp(along_m + past_the_end_m)), sides=2 if is_on_both_sides else 1)

@@ -10,13 +10,15 @@ import numpy as np
 import shapely
 
 from routerisk.analysis.site.counts import AreaCounts
+from routerisk.analysis.site.inputs import NamedLayer
 from routerisk.compute.arrays import Array
 from routerisk.errors import InputError
 from routerisk.exposure.people import polygons_only
 from routerisk.exposure.raster import Outlines
+from routerisk.io.gis import Layer
 from routerisk.notices import Notice
 from routerisk.notices.sites import NOBODY_BY_DAY
-from routerisk.schemas.site import Site
+from routerisk.schemas.site import PlannedRectangle, Rectangle, Site
 from routerisk.wording import counted
 
 _LARGEST_SPAN_M = 20_000
@@ -93,22 +95,44 @@ class SitePopulation:
         return replace(self, shapes=shapely.transform(self.shapes, lambda xy: xy + shift_m))
 
 
-def rectangle_population(site: Site) -> SitePopulation:
-    """Return the people of a site's rectangles, the indoor one first. Their line runs along y = 0."""
+def rectangle_population(site: Site, planned: AreaCounts | None) -> SitePopulation:
+    """Return the people of a site's rectangles, the indoor one first. Their line runs along y = 0.
+
+    `planned` are those who follow from the indoor rectangle's dwellings, pupils or floor area. Those of them who are
+    outdoors join the outdoor rectangle, or else are on the same ground as the buildings.
+    """
+    outdoor = site.outdoor
+    planned_people = np.zeros((2, 2))
+    if planned:
+        planned_people = planned.people.reshape(2, 2)
+        outdoor = outdoor or site.indoor
     boxes = []
     indoors = []
     people = []
     first_row = []
-    for rectangle, is_indoors in ((site.indoor, True), (site.outdoor, False)):
+    for rectangle, is_indoors, of_plan in zip((site.indoor, outdoor), (True, False), planned_people, strict=True):
         if rectangle is None:
             continue
         half_length_m = rectangle.length_m / 2
         far_side_m = rectangle.distance_m + rectangle.depth_m
         boxes.append(shapely.box(-half_length_m, rectangle.distance_m, half_length_m, far_side_m))
         indoors.append(is_indoors)
-        people.append([rectangle.people_day, rectangle.people_night])
-        first_row.append([rectangle.first_row_day, rectangle.first_row_night])
+        if isinstance(rectangle, Rectangle):
+            people.append(of_plan + np.array([rectangle.people_day, rectangle.people_night]))
+            first_row.append([rectangle.first_row_day, rectangle.first_row_night])
+        else:
+            people.append(of_plan)
+            first_row.append([None, None])
     return SitePopulation.of(np.array(boxes), np.array(indoors), np.array(people), np.array(first_row, float))
+
+
+def rectangle_attributes(site: Site) -> NamedLayer:
+    """Return the indoor rectangle's use and its plan's figures, as the attributes of one feature that lies nowhere."""
+    columns = {}
+    if isinstance(site.indoor, PlannedRectangle):
+        columns = {key: np.array([figure]) for key, figure in site.indoor.figures.items()}
+        columns["use"] = np.array([site.indoor.use or ""], object)
+    return NamedLayer(Layer(np.array([None]), columns), "indoor")
 
 
 def rectangle_length_m(rectangle: shapely.Geometry) -> float:

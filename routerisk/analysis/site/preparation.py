@@ -16,6 +16,7 @@ from routerisk.analysis.site.population import (
     SitePopulation,
     drawn_population,
     presence_notices,
+    rectangle_attributes,
     rectangle_population,
 )
 from routerisk.analysis.site.solvos import FactorModel
@@ -39,7 +40,7 @@ from routerisk.notices import Notice
 from routerisk.notices import sites as notices
 from routerisk.parameters import Parameters
 from routerisk.schemas.requests import Mode
-from routerisk.schemas.site import Measure, Site, WeatherClass
+from routerisk.schemas.site import Measure, PlannedRectangle, Site, WeatherClass
 from routerisk.schemas.site import Source as SourceRequest
 from routerisk.storage.data import StudyData
 
@@ -104,15 +105,21 @@ class PreparedSite:
     def _read_population(self) -> SitePopulation:
         """Return the site's people. If they are drawn, also choose the projection."""
         if self._site.areas is None:
-            return rectangle_population(self._site)
+            planned = None
+            if isinstance(self._site.indoor, PlannedRectangle):
+                planned = self._count(rectangle_attributes(self._site))
+            return rectangle_population(self._site, planned)
         areas = self._files.layer(self._site.areas, "areas")
         self.areas = areas
         self.projection = self._study.map.projection if self._study else _projection_around(areas.layer.shapes)
         shapes = shapes_in_metres(areas, self.projection, "polygon")
+        return drawn_population(areas.name, shapes, self._count(areas))
+
+    def _count(self, areas: NamedLayer) -> AreaCounts:
         counts = AreaCounts(areas, self.parameters, self._study.locale if self._study else None)
         self.notices += counts.notices
         self.assumptions += counts.assumptions
-        return drawn_population(areas.name, shapes, counts)
+        return counts
 
     def _read_sources(self, reader: SourceReader) -> list[Source]:
         sources = []

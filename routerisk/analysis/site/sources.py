@@ -76,6 +76,13 @@ class Source:
         """This is all of the source's lines as one shape."""
         return shapely.multilinestrings(self.lines)
 
+    def crosses_in_the_open(self, plot: shapely.Geometry) -> bool:
+        """Return whether any of its lines runs through a plot, other than in a tunnel."""
+        crosses = shapely.intersects(self.lines, plot)
+        if self.portals is not None:
+            crosses &= self.portals.confinement == 0
+        return bool(crosses.any())
+
     def period_share(self, period: int) -> float:
         """Return the share of the transports that move by day (period 0) or by night (period 1)."""
         return (self.day_share, 1 - self.day_share)[period]

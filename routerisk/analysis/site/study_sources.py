@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from routerisk.analysis.line_names import line_names
 from routerisk.analysis.site.geometry import points_along
 from routerisk.analysis.site.sources import Source
 from routerisk.builder.splicing import select_segments
@@ -80,7 +81,7 @@ def _sources_by_name(
 ) -> list[Source]:
     """Return some segments as sources, the nearest first. `segments` are sorted by their distance from the site."""
     links = network.links
-    name_ids = links.way_name[links.way[network.segments.link[segments]]]
+    name_ids = line_names(network, network.segments.link[segments], wanted)
     risk_by_name = np.bincount(name_ids, _rough_risk(network, segments, plot))
     is_risky = risk_by_name > _NAMED_FROM_SHARE * risk_by_name.sum()
     most_nearest = _NAMED_ROADS if network.mode == "road" else _NAMED_OTHER_LINES

@@ -8,7 +8,7 @@ from routerisk.analysis.site.inputs import SiteFiles
 from routerisk.parameters import Parameters
 from tests.helpers.drawing import at, box
 from tests.helpers.numbers import approx
-from tests.helpers.sites import SITE, assess, assess_areas, feature, notice_codes
+from tests.helpers.sites import SITE, assess, assess_areas, expected_fatalities, feature, notice_codes
 
 PLOT = box(-50, 50, 50, 150)
 PARAMETERS = Parameters()
@@ -68,3 +68,43 @@ def test_a_plot_whose_edges_cross_is_refused_with_the_place(ring):
     lat, lon = at(0, 100)
     with pytest.raises(InputError, match=f"feature 1: its edges cross at latitude {lat:.5f}, longitude {lon:.5f}"):
         assess_areas(feature("Polygon", ring, residents=9), feature("LineString", [(-900, 0), (900, 0)]), "gis-shapes")
+
+
+BUILDINGS = {"distance_m": 50, "depth_m": 100, "length_m": 100}
+GROUNDS = {"distance_m": 20, "depth_m": 130, "length_m": 100}
+
+
+@pytest.mark.parametrize("method", ["swedish-sheet", "rbm2"])
+def test_a_rectangles_residents_are_the_same_as_their_counts(method):
+    planned = assess(method, indoor=BUILDINGS | {"residents": 400}, outdoor=GROUNDS)
+    counted = assess(
+        method,
+        indoor=BUILDINGS | {"people_day": 186, "people_night": 396},
+        outdoor=GROUNDS | {"people_day": 14, "people_night": 4},
+    )
+    assert expected_fatalities(planned) == approx(expected_fatalities(counted))
+
+
+def test_a_rectangles_pupils_set_its_class_and_lose_nobody_without_an_outdoor_rectangle():
+    school = assess(indoor=BUILDINGS | {"pupils": 300}, outdoor=None, criteria="netherlands")
+    assert dict(school.people) == approx({"day": 330, "night": 0})
+    assert {area.building_class for area in school.classes} == {"very-vulnerable"}
+    homes = assess(indoor=BUILDINGS | {"dwellings": 100}, outdoor=GROUNDS | {"people_day": 50, "people_night": 0})
+    assert dict(homes.people) == approx({"day": 170, "night": 240})
+
+
+@pytest.mark.parametrize(
+    ("indoor", "outdoor", "message"),
+    [
+        ({}, None, "indoor: give people_day and people_night, or else one of residents"),
+        ({"people_day": 5}, None, "indoor.people_night"),
+        ({"people_day": 5, "people_night": 5, "pupils": 9}, None, "does not go with pupils"),
+        ({"dwelings": 9}, None, "indoor.dwelings"),
+        ({"floor_area_m2": 900, "use": "hotle"}, None, 'indoor: its floor area needs a use.*"hotel"'),
+        ({"pupils": 9}, GROUNDS | {"pupils": 9}, "belong under indoor"),
+        ({"people_day": 5, "people_night": 5}, GROUNDS, "outdoor: give people_day"),
+    ],
+)
+def test_a_rectangle_with_unclear_people_is_refused(indoor, outdoor, message):
+    with pytest.raises(InputError, match=message):
+        assess(indoor=BUILDINGS | indoor, outdoor=outdoor)
