@@ -142,6 +142,7 @@ def _answer(
         sureness=reduction_uncertainty(draws_before, draws_after, advice.stays_best),
         credit=problem.study.summary.credit,
         closures=advice.closures,
+        best_declined=advice.best_declined,
         steps=advice.steps,
         networks=advice.networks,
         floor_fatalities_per_year=sum(trip.least_fatalities_per_year for trip in trips),

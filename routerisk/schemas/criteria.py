@@ -51,14 +51,21 @@ class JudgedBy(CriteriaTitle):
     def sentence(self, verdict: Verdict, risk: RiskKind, subject: str | None = None) -> str:
         """Return a verdict as a whole sentence for a lay reader. The `subject` says which risk is meant."""
         subject = subject or f"the {risk} risk"
-        by = self.title
+        return f"By {self.title_with_caveat}, {subject} is {_IN_WORDS[verdict]}.{self.caveat_on(risk)}"
+
+    @property
+    def title_with_caveat(self) -> str:
+        """This is the set's title, with a clause after it if the set is foreign."""
         if self.foreign:
-            by += f", which are {_FOREIGN} here"
-        text = f"By {by}, {subject} is {_IN_WORDS[verdict]}."
+            return f"{self.title}, which are {_FOREIGN} here"
+        return self.title
+
+    def caveat_on(self, risk: RiskKind) -> str:
+        """Return the sentence that must follow a verdict on one kind of risk, with a space before it, if any."""
         note = self.note_on(risk)
         if note:
-            text += f" That line is {note}."
-        return text
+            return f" That limit is {note}."
+        return ""
 
     def label(self, risk: RiskKind, name: str | None = None) -> str:
         """Return a set's name with its caveats, for a heading or a key. With no `name`, it is the chosen set's."""

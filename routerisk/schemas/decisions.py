@@ -237,6 +237,15 @@ class Closure(Result):
     geometry: Lines | None
 
 
+class DeclinedClosure(Result):
+    """This is the closure that would save most among those that are not advised."""
+
+    name: str
+    risk_reduction: float = Field(description="This is the further share of today's expected fatalities that it saves.")
+    reason: str = Field(description="This says why it is not advised, as a clause.")
+    geometry: Lines | None
+
+
 class Step(Result):
     """A step is the best choice that was found with at most so many closures."""
 
@@ -284,6 +293,7 @@ class Recommendation(Decision):
     """A recommendation gives a network for each cargo, or segments to close, and compares that with the present."""
 
     closures: list[Closure]
+    best_declined: DeclinedClosure | None = None
     steps: list[Step] = Field(description="For each number of closures from 0 up")
     networks: list[RecommendedNetwork]
     floor_fatalities_per_year: float = Field(description="If every haulier took the least-risk legal route")

@@ -14,9 +14,13 @@ from routerisk.api.app import create_app
 
 import routerisk
 from routerisk.notices import Notice
+from routerisk.notices import countries as country_notices
 from routerisk.notices import routes as route_notices
 from routerisk.notices.registry import notice_types
 from routerisk.report.html.lay_notices import LAY_WORDING, lay_notices
+from routerisk.report.html.lay_terms import BY_MODE
+from routerisk.schemas.decisions import DeclinedClosure
+from routerisk.wording import ratio_in_words
 from tests.helpers.drawing import Sketch, at, box
 from tests.helpers.reports import parse_html, printed_pages
 
@@ -109,10 +113,57 @@ def test_a_serious_notice_is_on_page_one_and_takes_away_the_claim_that_a_route_i
     assert "marked as serious" in page.actions
 
 
-def test_notices_of_one_kind_share_a_line():
-    doubts = [route_notices.RULE_ON_ROUTE_IN_DOUBT(road=road, doubt="a sign is unclear") for road in "ABC"]
+def test_serious_notices_of_one_kind_share_a_line_and_are_counted_only_when_they_are_very_many():
+    doubts = [route_notices.RULE_ON_ROUTE_IN_DOUBT(road=f"R{road}", doubt="a sign is unclear") for road in range(200)]
+    (line,) = lay_notices(doubts[:2])
+    assert line.text == "On R0, a sign is unclear. On R1, a sign is unclear."
     (line,) = lay_notices(doubts)
-    assert line.text == "On A, a sign is unclear. The next page has 2 more like this."
+    assert line.text.count("unclear") + int(re.search(r"(\d+) more like this", line.text)[1]) == 200
+
+
+def test_every_kind_of_serious_notice_is_on_page_one(answers, town, tmp_path):
+    notices = long_serious_notices()
+    page = page_of(answers("site").with_notices(notices), town, tmp_path)
+    reworded = {kind.code for kind in LAY_WORDING}
+    serious = [kind for kind in notice_types() if kind.level == "serious"]
+    assert [notice.code for notice in notices if notice.code not in page.text and notice.code not in reworded] == []
+    assert page.text.count("Serious:") == len({LAY_WORDING.get(kind, kind.code) for kind in serious})
+    assert parse_html(tmp_path / "report.html").find_all("div", {"id": "page-one", "class": "long"})
+
+
+def long_serious_notices():
+    serious = [kind for kind in notice_types() if kind.level == "serious"]
+    return [Notice.of(kind.code, kind.level, f"{kind.code}: {'A long warning. ' * 15}", None, {}) for kind in serious]
+
+
+def test_a_sites_page_gives_its_criteria_once(answers, town, tmp_path):
+    answer = answers("site")
+    assert page_of(answer, town, tmp_path).finding.count(answer.judged_by.title) == 1
+
+
+def test_each_riskier_mode_is_set_against_the_safest(answers, town, tmp_path):
+    answer = answers("modes")
+    safest, next_safest, *_ = sorted(answer.options, key=lambda option: option.expected_fatalities_per_year)
+    ratio = ratio_in_words(next_safest.expected_fatalities_per_year / safest.expected_fatalities_per_year, "that")
+    assert f"{BY_MODE[next_safest.mode].capitalize()}, the risk is {ratio}." in page_of(answer, town, tmp_path).finding
+
+
+def test_a_gain_that_fails_in_many_draws_is_not_called_firm(answers, town, tmp_path):
+    answer = answers("closures")
+    changes = {
+        "risk_reduction_by_rates": {"rbm2": 0.1, "harwood": 0.2},
+        "sureness": answer.sureness.model_copy(update={"helps": 0.7}),
+    }
+    assert "likely, but not sure" in page_of(answer.model_copy(update=changes), town, tmp_path).sureness
+
+
+def test_with_no_closure_advised_the_page_shows_the_worst_places_and_the_best_one_declined(answers, town, tmp_path):
+    declined = DeclinedClosure(name="Mill Road", risk_reduction=0.24, reason="it is too narrow", geometry=None)
+    answer = answers("closures").model_copy(update={"closures": [], "best_declined": declined})
+    page = page_of(answer, town, tmp_path)
+    assert "Closing Mill Road would save 24%, but it is too narrow." in page.finding
+    assert "is highest today" in page.text
+    assert "Where the risk moves" not in parse_html(tmp_path / "report.html").text
 
 
 @pytest.mark.parametrize(
@@ -178,6 +229,7 @@ def test_a_report_repeats_the_notices_of_its_study_that_bear_on_it_and_no_others
     page = page_of(study.hotspots(1), study, tmp_path)
     assert "Pipelines are left out" in page.text
     assert "Pipelines with no known product" in parse_html(tmp_path / "report.html").text
+    assert re.search(r"such as way/\d+\.(?!\d)", parse_html(tmp_path / "report.html").text)
     assert "were not counted" in page.sureness
     assert "counted, starting at" in page.actions
 
@@ -237,14 +289,17 @@ def test_tracks_and_modes_have_reports_on_the_command_line_and_over_http(cli, to
 
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="Printing needs Chromium.")
-def test_page_one_is_one_printed_page_even_with_every_serious_notice(answers, town, tmp_path):
-    serious = [kind for kind in notice_types() if kind.level == "serious"]
-    notices = [
-        Notice.of(kind.code, kind.level, f"{kind.code}: {'A long warning. ' * 15}", None, {}) for kind in serious
-    ]
+def test_page_one_is_one_printed_page_even_with_eight_long_serious_notices(answers, town, tmp_path):
+    notices = long_serious_notices()[:8]
     file = tmp_path / "report.html"
     routerisk.write_report(answers("site").with_notices(notices), file, study=town)
     # With no height of its own, page one is as long as its words need. The rest of the report is left out.
     rules = "#page-one { height: auto !important; padding-bottom: 50mm } #analysis, #annex, img { display: none }"
     file.write_text(file.read_text(encoding="utf-8").replace("</style>", f"{rules}</style>"), encoding="utf-8")
     assert printed_pages(file) == 1
+
+
+def test_a_count_in_a_notice_is_a_whole_number_on_page_one():
+    kind = country_notices.TRIPS_MEET_GENERAL_BAN
+    (line,) = lay_notices([Notice.of(kind.code, kind.level, "Some trips.", None, {"banned": 2, "count": 5})])
+    assert line.text.startswith("2 of 5 trips")

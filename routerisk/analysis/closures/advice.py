@@ -22,7 +22,7 @@ from routerisk.notices.decisions import (
     CLOSURE_SEARCH_CUT_SHORT,
 )
 from routerisk.routing.comparison import table_title
-from routerisk.schemas.decisions import Closure, Step
+from routerisk.schemas.decisions import Closure, DeclinedClosure, Step
 from routerisk.wording import percentage
 
 _LOG = logging.getLogger(__name__)
@@ -51,14 +51,16 @@ def advise_closures(problem: RoutingProblem, most_closures: int, is_protected: A
         assumptions = [*assumptions, *problem.study.parameters.decisions.closures.assumptions()]
         assumptions += problem.assumptions_of_judgement()
     purposes = [search.judge.purpose(best, section) for section in sections]
+    declined = _best_declined(problem, hauliers, search)
     return Advice(
         paths=best.paths,
         headline=_headline(problem, closures, steps[-1]),
-        explanation=_explanation(problem, hauliers, search, steps[-1]),
+        explanation=_explanation(problem, declined, steps[-1]),
         notices=[*_purpose_notices(closures, purposes), *_notices(problem, search, steps[-1])],
         assumptions=assumptions,
         cap=problem.cap_cost(uncapped_search.best[-1].paths, best.paths),
         closures=closures,
+        best_declined=declined,
         steps=steps,
         stays_best=stays_best,
     )
@@ -137,21 +139,32 @@ def _share_of_draws_won(problem: RoutingProblem, best: ClosureState, rivals: Seq
     return float((problem.fatalities_by_draw(best.paths) < np.min(rival_draws, axis=0)).mean())
 
 
-def _explanation(problem: RoutingProblem, hauliers: Hauliers, search: ClosureSearch, last_step: Step) -> list[str]:
-    """Return sentences on why fewer closures are advised than were allowed, and on the best one that is declined."""
+def _best_declined(problem: RoutingProblem, hauliers: Hauliers, search: ClosureSearch) -> DeclinedClosure | None:
     best = search.best[-1]
+    declined = search.judge.best_declined(best)
+    if not declined:
+        return None
+    (section,) = declined.closed - best.closed
+    segment = int(hauliers.segment_to_close[section])
+    return DeclinedClosure(
+        name=_name(problem, segment),
+        risk_reduction=(best.risk - declined.risk) / hauliers.present.risk,
+        reason=declined.objection.value,
+        geometry=segments_geojson(problem.network, [np.array([segment])])[0],
+    )
+
+
+def _explanation(problem: RoutingProblem, declined: DeclinedClosure | None, last_step: Step) -> list[str]:
+    """Return sentences on why fewer closures are advised than were allowed, and on the best one that is declined."""
     sentences = []
-    if 0 < len(best.closed) < last_step.most_closures:
+    if 0 < len(last_step.segment_ids) < last_step.most_closures:
         further = "No further closure that was tried" if last_step.optimality_gap else "No further closure"
         sentences.append(f"{further} {_fails_to(problem)}.")
-    declined = search.judge.best_declined(best)
     if declined:
-        (section,) = declined.closed - best.closed
-        name = _name(problem, int(hauliers.segment_to_close[section]))
-        saved = percentage((best.risk - declined.risk) / hauliers.present.risk)
+        saved = percentage(declined.risk_reduction)
         rates = table_title(problem.network.rate_tables[0])
-        gain = f"a further {saved}" if best.closed else saved
-        sentences.append(f"Closing {name} would save {gain} by {rates}, but {declined.objection.value}.")
+        gain = f"a further {saved}" if last_step.segment_ids else saved
+        sentences.append(f"Closing {declined.name} would save {gain} by {rates}, but {declined.reason}.")
     return sentences
 
 

@@ -12,7 +12,7 @@ from routerisk.analysis.uncertainty import UncertaintySampler, release_ratios
 from routerisk.compute.arrays import Array, Progress
 from routerisk.notices import Notice
 from routerisk.schemas.changes import RecommendRequest
-from routerisk.schemas.decisions import CapCost, Closure, Ground, RecommendedNetwork, Step
+from routerisk.schemas.decisions import CapCost, Closure, DeclinedClosure, Ground, RecommendedNetwork, Step
 from routerisk.storage.data import NetworkData, StudyData
 
 
@@ -112,6 +112,7 @@ class Advice:
     cap: CapCost | None
     grounds: list[Ground | None] = field(default_factory=list)
     closures: list[Closure] = field(default_factory=list)
+    best_declined: DeclinedClosure | None = None
     steps: list[Step] = field(default_factory=list)
     stays_best: float | None = None
     networks: list[RecommendedNetwork] = field(default_factory=list)

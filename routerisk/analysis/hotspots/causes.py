@@ -105,7 +105,7 @@ def _nearby_place(network: NetworkData, segment: int, reach_m: float) -> str:
     if not places:
         return ""
     place = places[0]
-    kind = "crowd place" if place.kind == "crowd" else place.kind.replace("-", " ")
+    kind = "crowded place" if place.kind == "crowd" else place.kind.replace("-", " ")
     subject = f"{place.name} ({kind})" if place.name else f"a {kind}"
     if place.town and place.town != network.town_of(segment):
         subject += f" in {place.town}"

@@ -112,8 +112,11 @@ class Report(NamedTuple):
     annex: Sections
 
 
-def render(report: Report, type_pt: float, in_lay_words: Callable[[str], str]) -> str:
-    """Return the HTML of a report, whose first page is in a type of this size and goes through `in_lay_words`."""
+def render(report: Report, type_pt: float, runs_over: bool, in_lay_words: Callable[[str], str]) -> str:
+    """Return the HTML of a report, whose first page is in a type of this size and goes through `in_lay_words`.
+
+    A first page that `runs_over` is not held to one sheet.
+    """
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
     environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     environment.filters["lay"] = in_lay_words
@@ -123,7 +126,7 @@ def render(report: Report, type_pt: float, in_lay_words: Callable[[str], str]) -
     environment.tests["table"] = lambda part: isinstance(part, Table)
     environment.tests["close_up"] = lambda part: isinstance(part, CloseUp)
     environment.tests["notices"] = lambda part: isinstance(part, Notices)
-    return environment.get_template("report.html").render(report=report, type_pt=type_pt)
+    return environment.get_template("report.html").render(report=report, type_pt=type_pt, runs_over=runs_over)
 
 
 def texts_in(part: Part) -> Iterator[str]:

@@ -73,7 +73,7 @@ LAY_WORDING: Mapping[NoticeType, str] = {
     ),
     places.EDGE_OF_DATA: "The map ends close to {road}. People beyond it are not counted, so the risk may be higher.",
     rankings.RANKED_CARGO_NOT_CARRIED: "No transports of this cargo are known by {modes}, so no place there can rank.",
-    rankings.TRANS_CATEGORY_STANDS_IN: "The points are those of another kind of cargo, as this one has none.",
+    rankings.TRANS_CATEGORY_STANDS_IN: "The points are those of {category}, as {cargo} has none of its own.",
     residents.RESIDENTS_ROWS_SKIPPED: "The residents that were given for {places} are not used.",
     residents.RESIDENTS_UNANCHORED: "The number of residents is estimated from the map, and may be off by {margin}.",
     road_users.ROAD_USERS_NOT_STORED: "People in other vehicles are not counted.",
@@ -92,6 +92,7 @@ LAY_WORDING: Mapping[NoticeType, str] = {
     sites.MEASURE_NOT_TAKEN: "“{measure}” cannot be taken on this site, and is left out. {reason}",
     sites.NOBODY_BY_DAY: "The plan has {people} by night where it has nobody by day, so the verdict may be too mild.",
     sites.OUTCOMES_DROPPED: "The smallest accidents are left out of the verdict, which makes it milder.",
+    sites.SOURCE_CROSSES_SITE: "The plot is drawn across {source}, so some of its people count as being on it.",
     sites.SOURCE_ENDS_NEAR_SITE: (
         "{source} is drawn only to {distance_m:.0f} m from the site. Accidents beyond that are not counted."
     ),
@@ -109,32 +110,49 @@ LAY_WORDING: Mapping[NoticeType, str] = {
 """These kinds of notice are on page one in these words. So is every other serious one, in its own."""
 
 _LONGEST_NOTICE = 330
+_LETTERS_FOR_THE_SERIOUS = 1600
 _LETTERS_ON_THE_PAGE = 1000
 
 
 def lay_notices(notices: Iterable[Notice]) -> list[LayNotice]:
-    """Return the notices for page one, the serious first: one of each kind, and as many kinds as it has room for."""
-    by_code: dict[str, list[Notice]] = {}
+    """Return the notices for page one: every serious one, and then as many kinds of the others as it has room for."""
+    serious: dict[str, list[str]] = {}
+    others: dict[str, list[str]] = {}
     for notice in gravest_first(notices):
-        if notice.level == "serious" or types_by_code().get(notice.code) in LAY_WORDING:
-            by_code.setdefault(notice.code, []).append(notice)
-    worded = list(dict.fromkeys(_of_one_kind(alike) for alike in by_code.values()))
-    shown: list[LayNotice] = []
-    for lay_notice in worded:
-        if sum(len(one.text) for one in (*shown, lay_notice)) > _LETTERS_ON_THE_PAGE:
-            rest = counted(len(worded) - len(shown), "further point")
-            return [*shown, LayNotice(f"See the notices on the next page for {rest}.", lay_notice.is_serious)]
-        shown.append(lay_notice)
+        if notice.level == "serious":
+            serious.setdefault(notice.code, []).append(_in_lay_words(notice))
+        elif types_by_code().get(notice.code) in LAY_WORDING:
+            others.setdefault(notice.code, []).append(_in_lay_words(notice))
+    shown = [LayNotice(text, is_serious=True) for text in _serious_lines(list(serious.values()))]
+    lines = list(dict.fromkeys(_of_one_kind(alike, most=1) for alike in others.values()))
+    for index, line in enumerate(lines):
+        if sum(len(one.text) for one in shown) + len(line) > _LETTERS_ON_THE_PAGE:
+            rest = counted(len(lines) - index, "further point")
+            return [*shown, LayNotice(f"See the analyst's notices for {rest}.", is_serious=False)]
+        shown.append(LayNotice(line, is_serious=False))
     return shown
 
 
-def _of_one_kind(alike: list[Notice]) -> LayNotice:
-    """Return the first of some notices of one kind, with the number of those that say something else."""
-    first, *others = dict.fromkeys(map(_in_lay_words, alike))
-    text = textwrap.shorten(first, _LONGEST_NOTICE, placeholder=" … (see the next page).")
-    if others:
-        text += f" The next page has {len(others):,} more like this."
-    return LayNotice(text, alike[0].level == "serious")
+def _serious_lines(kinds: list[list[str]]) -> list[str]:
+    """Return a line for every kind of serious notice. Repeats of a kind are counted only where they would not fit."""
+    lines = [_of_one_kind(alike, most=1) for alike in kinds]
+    for most in range(2, max(map(len, kinds), default=0) + 1):
+        fuller = [_of_one_kind(alike, most) for alike in kinds]
+        if sum(map(len, fuller)) > _LETTERS_FOR_THE_SERIOUS:
+            break
+        lines = fuller
+    return list(dict.fromkeys(lines))
+
+
+def _of_one_kind(alike: list[str], most: int) -> str:
+    """Return the first few texts of one kind of notice, with the number of those that say something else."""
+    texts = list(dict.fromkeys(alike))
+    line = " ".join(
+        textwrap.shorten(text, _LONGEST_NOTICE, placeholder=" … (see the analyst's notices).") for text in texts[:most]
+    )
+    if len(texts) > most:
+        line += f" The analyst's notices have {len(texts) - most:,} more like this."
+    return line
 
 
 def _in_lay_words(notice: Notice) -> str:

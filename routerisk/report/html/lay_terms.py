@@ -89,14 +89,19 @@ def rates_in_words(table: str) -> str:
     return f"{_ORIGINS_OF_RATES.get(table, 'your own')} accident figures"
 
 
-def firmness_in_words(reductions: Mapping[str, float], gain: str = "gain") -> list[str]:
-    """Return a sentence on whether a change in risk holds by every table of rates, or none if there is no change."""
+def firmness_in_words(reductions: Mapping[str, float], gain: str = "gain", *, holds_in_draws: bool = True) -> list[str]:
+    """Return a sentence on whether a change in risk holds by every table of rates, or none if there is no change.
+
+    A gain is not called firm unless it also `holds_in_draws`.
+    """
     if all(abs(reduction) < ABOUT_THE_SAME for reduction in reductions.values()):
         return []
     if len(reductions) == 1:
         return ["Only one set of accident figures could be tried here, so the difference has had no second opinion."]
     changes = listed([f"{reduction_in_words(less, 'risk')} by {rates_in_words(by)}" for by, less in reductions.items()])
     match firmness_of(reductions):
+        case "firm" if not holds_in_draws:
+            return [f"A {gain} is likely, but not sure: there is {changes}."]
         case "firm":
             return [f"The {gain} is firm: there is {changes}."]
         case "disputed":

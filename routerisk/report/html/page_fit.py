@@ -10,6 +10,7 @@ _MM_A_POINT = 25.4 / 72
 _WIDTH_MM = 178
 _HEIGHT_MM = 262
 _MAP_MM = 98
+_SMALLEST_MAP_MM = 45
 _LINE_HEIGHT = 1.3
 # These are measured in the size of the type. A letter's width is Arial's, and allows for ragged lines.
 _LETTER_WIDTH = 0.49
@@ -23,6 +24,14 @@ def type_size_pt(report: Report) -> float:
     if report.page_one.picture:
         room_mm -= _MAP_MM
     return next((size for size in _SIZES_PT if _height_mm(report, size * _MM_A_POINT) <= room_mm), _SIZES_PT[-1])
+
+
+def runs_over(report: Report) -> bool:
+    """Return whether page one needs a second sheet, as it does when it has very many serious notices."""
+    room_mm = _HEIGHT_MM
+    if report.page_one.picture:
+        room_mm -= _SMALLEST_MAP_MM
+    return _height_mm(report, _SIZES_PT[-1] * _MM_A_POINT) > room_mm
 
 
 def _height_mm(report: Report, size_mm: float) -> float:

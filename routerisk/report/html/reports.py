@@ -28,7 +28,7 @@ from routerisk.report.html.kinds.tunnels import tunnel_findings
 from routerisk.report.html.kinds.whatifs import what_if_findings
 from routerisk.report.html.lay_notices import lay_notices
 from routerisk.report.html.lay_terms import capitalised, with_cargoes_spelt_out
-from routerisk.report.html.page_fit import type_size_pt
+from routerisk.report.html.page_fit import runs_over, type_size_pt
 from routerisk.report.html.study_notices import notices_that_bear
 from routerisk.report.text.blocks import table
 from routerisk.routing.choice import BEST, choose, require_whole_round
@@ -100,7 +100,8 @@ def write_report(
         "To reproduce it": [f"With routerisk {VERSION} and the inputs above:", Code(command)] if command else [],
     }
     report = _report(findings, basis, study, gravest_first(notices), annex)
-    page = render(report, type_size_pt(report), partial(with_cargoes_spelt_out, parameters=basis.parameters))
+    in_lay_words = partial(with_cargoes_spelt_out, parameters=basis.parameters)
+    page = render(report, type_size_pt(report), runs_over(report), in_lay_words)
     with replacing(path) as draft:
         draft.write_text(page, encoding="utf-8")
 

@@ -89,7 +89,7 @@ def _call_out(place: NearbyPlace, separator: str = "\n") -> str:
     """Return a place's name, and below it its kind and its distance from the stretch."""
     kind = place.kind.replace("-", " ")
     if place.kind == "crowd":
-        kind = "crowd place"
+        kind = "crowded place"
     details = f"{kind}, {place.distance_m:,.0f} m"
     if not place.name:
         return details.capitalize()

@@ -10,6 +10,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from routerisk.compute.arrays import Array
+from routerisk.exposure.town_finder import with_town
 from routerisk.report.plots.base_map import BaseMap, points_of, shapes_in_metres
 from routerisk.report.plots.drawing import INK, SERIES_COLOURS, Drawing, legend_note
 from routerisk.report.plots.loser_maps import add_losers_and_gainers, affected_points
@@ -45,6 +46,8 @@ _DIRECTIONS = (
 # The widest line shows the largest power of ten among the changes. One below the last width is not drawn.
 _WIDTH_BY_DECADE = (4.6, 2.6, 1.1)
 _MOST_NUMBERED_INTERVENTIONS = 8
+_MOST_PLACES = 5
+_DECLINED_COLOUR = "#a82a10"
 _INTERVENTION_DASHES = (0, (2, 1.5))
 _NETWORK_COLOURS = (SERIES_COLOURS[2], SERIES_COLOURS[6], INK, "#f0e442")
 
@@ -59,7 +62,27 @@ def decision_maps(study: StudyData, answer: Decision) -> dict[str, Drawing]:
         maps["losers"] = partial(_map_losers, study=study, answer=answer, people=people)
     if isinstance(answer, Recommendation) and answer.networks:
         maps["recommended"] = partial(_map_recommended_roads, study=study, answer=answer)
+    if isinstance(answer, Recommendation) and answer.steps and not answer.closures and answer.before.hotspots:
+        maps["worst-places"] = partial(_map_worst_places, study=study, answer=answer)
     return maps
+
+
+def _map_worst_places(axes: Axes, study: StudyData, answer: Recommendation) -> None:
+    """Number today's worst places, and mark the best of the closures that are not advised."""
+    places = answer.before.hotspots[:_MOST_PLACES]
+    places_xy = study.map.projection.to_metres(np.array([[place.lon, place.lat] for place in places]))
+    declined = answer.best_declined
+    declined_lines = shapes_in_metres(study, [declined.geometry] if declined and declined.geometry else [])
+    base_map = BaseMap(axes, study, np.vstack([places_xy, points_of(declined_lines)]))
+    entries: list[Artist] = []
+    for place, xy in zip(places, places_xy, strict=True):
+        base_map.add_marker(Marker(xy, str(place.rank)))
+        entries.append(marker_entry(with_town(place.name, place.town), str(place.rank)))
+    if declined and len(declined_lines):
+        base_map.add_subject(declined_lines, _DECLINED_COLOUR, 3, zorder=6)
+        base_map.add_marker(Marker(points_of(declined_lines)[0], "X", _DECLINED_COLOUR))
+        entries.append(marker_entry(f"A closure that is not advised: {declined.name}", "X", _DECLINED_COLOUR))
+    base_map.finish(entries, "The worst places today")
 
 
 def _map_difference(axes: Axes, study: StudyData, answer: Decision) -> None:

@@ -8,10 +8,11 @@ from routerisk.exposure.town_finder import with_town
 from routerisk.report.plots.base_map import BaseMap, points_of, shapes_in_metres
 from routerisk.report.plots.map_key import area_entry, marker_entry
 from routerisk.report.plots.map_labels import Marker
+from routerisk.report.text.losers import change_on
 from routerisk.schemas.losers import AffectedPeople, LosersAndGainers
 from routerisk.schemas.study import Headcount
 from routerisk.storage.data import StudyData
-from routerisk.wording import change_in_words, counted
+from routerisk.wording import counted
 
 _LOSER_COLOUR = "#ef7f62"
 _GAINER_COLOUR = "#5fa8dc"
@@ -33,7 +34,7 @@ def add_losers_and_gainers(base_map: BaseMap, study: StudyData, people: LosersAn
     ]
     for letter, street in zip(_LETTERS, people.losers.streets, strict=False):
         base_map.add_marker(Marker(base_map.point_at(street.lon, street.lat), letter, _LOSER_MARKER_COLOUR))
-        change = change_in_words(street.risk_before, street.risk_after)
+        change = change_on(street)
         label = f"{with_town(street.street, street.town)}: {_in_words(street.people)}; their risk {change}"
         entries.append(marker_entry(label, letter, _LOSER_MARKER_COLOUR))
     return entries

@@ -56,18 +56,31 @@ def study_verdicts(study: StudySummary) -> Iterator[str]:
     if acceptance.individual:
         yield _most_exposed(study) + judged_by.sentence(acceptance.individual, "individual", "that risk")
     if acceptance.societal:
-        subject = "the risk of many deaths at once, on the worst kilometre,"
-        yield judged_by.sentence(acceptance.societal, "societal", subject)
+        subject = "the risk of many deaths at once, on the worst kilometre"
+        if acceptance.societal == acceptance.individual:
+            yield f"So is {subject}.{judged_by.caveat_on('societal')}"
+        else:
+            yield judged_by.sentence(acceptance.societal, "societal", f"{subject},")
+
+
+def most_exposed(study: StudySummary) -> tuple[int, float] | None:
+    """Return the people within the highest contour that holds any, and that contour's individual risk."""
+    for contour in sorted(study.contours, key=lambda contour: -contour.individual_risk_per_year):
+        people = round(max(contour.people_inside.day, contour.people_inside.night))
+        if people:
+            return people, contour.individual_risk_per_year
+    return None
 
 
 def _most_exposed(study: StudySummary) -> str:
     """Return a sentence on the highest contour that holds a person, with a space after it."""
-    for contour in sorted(study.contours, key=lambda contour: -contour.individual_risk_per_year):
-        people = round(max(contour.people_inside.day, contour.people_inside.night))
-        if people:
-            chance = chance_a_year(contour.individual_risk_per_year)
-            who = counted(people, "person", "people")
-            return f"The most exposed neighbours, about {who}, are where the chance of being killed is over {chance}. "
+    exposed = most_exposed(study)
+    if exposed:
+        people, risk = exposed
+        who = f"The most exposed neighbours, about {people:,} people, are"
+        if people == 1:
+            who = "The most exposed neighbour is"
+        return f"{who} where the chance of being killed is over {chance_a_year(risk)}. "
     lowest = min((contour.individual_risk_per_year for contour in study.contours), default=0)
     return f"No neighbour is where the chance of being killed reaches {chance_a_year(lowest)}. "
 
@@ -137,7 +150,7 @@ def _nearest_in_words(place: NearbyPlace) -> str:
 
 def place_in_words(place: NearbyPlace) -> str:
     """Return a vulnerable place with its kind, town and distance, as in "De Regenboog (school, Kampen) at 10 m"."""
-    kind = "crowd place" if place.kind == "crowd" else place.kind.replace("-", " ")
+    kind = "crowded place" if place.kind == "crowd" else place.kind.replace("-", " ")
     if place.name:
         return f"{place.name} ({with_town(kind, place.town)}) at {place.distance_m:,.0f} m"
     if place.town:

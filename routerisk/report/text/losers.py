@@ -10,6 +10,7 @@ from routerisk.wording import change_in_words, counted, one_in, percentage, roun
 
 _MOST_LOSING_STREETS = 10
 _MOST_GAINING_STREETS = 5
+_ROUNDING = 1 + 1e-9
 _PEOPLE = [">Residents", ">People\nby day"]
 
 
@@ -47,11 +48,15 @@ def _counts(people: Headcount) -> list[str]:
     return [f"{people.night:,.0f}", f"{people.day:,.0f}"]
 
 
+def change_on(street: PeopleOnStreet) -> str:
+    """Return what the risk of the people on a street does. A rise from next to none has no factor worth giving."""
+    if street.risk_after > street.risk_before * (street.most_times or 1) * _ROUNDING:
+        return "rises from next to none"
+    return change_in_words(street.risk_before, street.risk_after)
+
+
 def _street_cells(street: PeopleOnStreet) -> Row:
-    change = change_in_words(street.risk_before, street.risk_after)
-    if street.most_times is None and street.risk_after > street.risk_before:
-        change = "rises from next to none"
-    return [with_town(street.street, street.town), *_counts(street.people), change]
+    return [with_town(street.street, street.town), *_counts(street.people), change_on(street)]
 
 
 def _at_worst(street: PeopleOnStreet) -> str:

@@ -35,9 +35,7 @@ def _verdict(answer: SiteAssessment) -> str:
     judged_by = answer.judged_by
     by = answer.criteria.name
     if judged_by:
-        by = judged_by.title
-        if judged_by.foreign:
-            by += ", which are a foreign yardstick here"
+        by = judged_by.title_with_caveat
     text = f"{answer.name}: by {by}, the risk from dangerous goods is {_IN_WORDS[answer.verdict]}."
     grounds = _grounds(answer)
     if answer.verdict != "acceptable":

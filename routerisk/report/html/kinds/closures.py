@@ -23,7 +23,7 @@ def closure_findings(study: StudyData, answer: Recommendation) -> Findings:
         finding=_finding(answer),
         sureness=[*decisions.sureness(study, answer), *_of_the_search(answer)],
         actions=[*_advice(answer), *decisions.further_actions(study, answer)],
-        picture=decisions.overview(study, answer, "losers", "difference"),
+        picture=decisions.overview(study, answer, "worst-places", "losers", "difference"),
     )
     results = list(recommendation_results(answer))
     return decisions.decision_findings(study, answer, "Which roads to close to dangerous goods?", page_one, results)
@@ -46,6 +46,9 @@ def _finding(answer: Recommendation) -> list[str]:
     text = f"The transports are expected to cause {deaths_a_year(today)}."
     if answer.steps[-1].most_closures:
         text += " No closure that was tried gains enough to be advised, within the limits that were set."
+    declined = answer.best_declined
+    if declined:
+        text += f" Closing {declined.name} would save {percentage(declined.risk_reduction)}, but {declined.reason}."
     floor = change_in_words(today, answer.floor_fatalities_per_year)
     return [text, f"At the very best, if every haulier takes the safest legal route, the risk {floor}."]
 

@@ -28,6 +28,7 @@ from routerisk.wording import change_in_words, counted, deaths_a_year, listed
 _CAPTIONS = {
     "difference": "Where the risk moves.",
     "losers": "Who loses and who gains.",
+    "worst-places": "Where the risk of these trips is highest today.",
     "recommended": "The recommended roads.",
     "fn-curves": "How often N or more people die, before and after (FN curves).",
     "closures": "The gain for each number of closures.",
@@ -51,6 +52,8 @@ def decision_findings(
 ) -> Findings:
     """Return the findings of a decision, with every map but the one on its first page."""
     maps = decision_maps(study, answer)
+    if "worst-places" in maps:
+        del maps["difference"]
     pictures = [Picture(_CAPTIONS[name], draw, "map") for name, draw in maps.items()]
     if page_one.picture:
         pictures = [picture for picture in pictures if picture.caption != page_one.picture.caption]
@@ -156,8 +159,9 @@ def _against_the_criteria(answer: Decision) -> list[str]:
 
 def sureness(study: StudyData, answer: Decision) -> list[str]:
     """Return how a decision's change in risk holds by the tables of rates and in the draws, and what is assumed."""
-    sentences = lay_terms.firmness_in_words(answer.risk_reduction_by_rates)
     draws = answer.sureness
+    holds = draws is None or draws.helps >= _NEARLY_ALWAYS
+    sentences = lay_terms.firmness_in_words(answer.risk_reduction_by_rates, holds_in_draws=holds)
     if draws and answer.difference:
         how_many = _HOW_MANY.get(draws.helps, f"{draws.helps:.0%}")
         usual = f"{_less_or_more(draws.most_reduction)} to {_less_or_more(draws.least_reduction)}"

@@ -14,9 +14,11 @@ from routerisk.schemas.requests import Ranking
 from routerisk.schemas.study import Hotspot, Hotspots, StudySummary, Verdict
 from routerisk.schemas.zones import PlanningZones
 from routerisk.storage.data import StudyData
-from routerisk.wording import deaths_a_trip, deaths_a_year, listed, ratio_in_words, round_number
+from routerisk.wording import counted, deaths_a_trip, deaths_a_year, listed, ratio_in_words, round_number
 
 _ON_PAGE_ONE = 5
+_MOST_RANKS = 10
+_FEW_PEOPLE = 10
 _USUALLY = 0.8
 _QUESTIONS: Mapping[Ranking, str] = {
     "qra": "where accidents with {goods} are expected to kill the most people",
@@ -159,6 +161,10 @@ def _sureness(study: StudyData, answer: Hotspots) -> list[str]:
     else:
         sentences.append(lay_terms.assumed_flows_in_words(study.parameters))
     sentences += _of_the_order(study, answer)
+    exposed = leads.most_exposed(study.summary)
+    if exposed and exposed[0] < _FEW_PEOPLE and _individual_verdict(study, answer) in ("alarp", "intolerable"):
+        few = counted(exposed[0], "person", "people")
+        sentences.append(f"The verdict on the most exposed rests on an estimate of {few}. Check who is really there.")
     if answer.judged_by and answer.judged_by.foreign and _gravest(answer):
         sentences.append(answer.judged_by.explanation)
     return sentences
@@ -175,6 +181,8 @@ def _of_the_order(study: StudyData, answer: Hotspots) -> list[str]:
     lead = _value(answer, places[0]) / _value(answer, places[1])
     text = f"The first place is {ratio_in_words(lead, 'the second')}"
     variation = study.parameters.decisions.variation
+    if lead == 1:
+        return [f"{text}. Read the list as a group, not as an order."]
     if lead < variation.class_rate * variation.road_rate:
         return [f"{text}, which doubt in the accident rates could undo. Read the list as a group, not as an order."]
     return [f"{text}, so it stands out even if its accident rate is well off."]
@@ -185,7 +193,7 @@ def _actions(study: StudyData, answer: Hotspots, zones: PlanningZones | None) ->
         return ["Check that the study has the transports, and the people or the nature, that it should have."]
     gravest = _gravest(answer)
     ranks = [str(spot.rank) for spot in answer.hotspots if leads.verdict_on_place(answer, spot) == gravest]
-    where = f"{'place' if len(ranks) == 1 else 'places'} {listed(ranks, _ON_PAGE_ONE)}"
+    where = f"{'place' if len(ranks) == 1 else 'places'} {listed(ranks, _MOST_RANKS)}"
     if len(ranks) == len(answer.hotspots):
         where = "these places"
     actions = []

@@ -109,8 +109,9 @@ def _finding(options: Sequence[ModeOption]) -> list[str]:
     if not _deaths(best):
         text = f"{BY_MODE[best.mode].capitalize()}, the map shows nobody within reach of an accident with the load."
     elif others:
-        ratios = [f"{ratio_in_words(_deaths(one) / _deaths(best), 'that')} {BY_MODE[one.mode]}" for one in others]
-        text += f" The risk would be {listed(ratios)}."
+        for other in others:
+            ratio = ratio_in_words(_deaths(other) / _deaths(best), "that")
+            text += f" {BY_MODE[other.mode].capitalize()}, the risk is {ratio}."
     paragraphs = [text]
     harms = {one.mode: one.expected_harm_m2_per_year for one in options if one.expected_harm_m2_per_year}
     if others and len(harms) == len(options):

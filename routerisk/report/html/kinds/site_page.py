@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, get_args
 
+from routerisk.notices.criteria import ZONE_ROUTES_ASSUMED
 from routerisk.notices.flows import FLOWS_ASSUMED
 from routerisk.report.html.document import PageOne, Picture
 from routerisk.report.html.findings import has_assumed_flows
@@ -20,6 +21,12 @@ _IN_WORDS: dict[Verdict, str] = {
     "alarp": "tolerable only if it is reduced as far as is reasonably practicable",
     "intolerable": "intolerable",
 }
+_IN_BRIEF: dict[Verdict, str] = {
+    "acceptable": "That is acceptable.",
+    "alarp": "That calls for every reasonable measure.",
+    "intolerable": "That is intolerable.",
+}
+_LEAST_SHARE_IN_ZONE = 0.01
 _MOST_NAMES = 3
 _NOTABLE_SHARE = 0.1
 
@@ -44,7 +51,11 @@ def site_page(study: StudyData | None, answer: SiteAssessment, picture: Picture 
     return PageOne(
         about=_about(answer, sources, has_map=picture is not None),
         headline=_headline(answer),
-        finding=[_individual(answer, final), _societal(answer, final), *_with_the_neighbours(answer, final)],
+        finding=[
+            _yardstick(answer) + _individual(answer, final),
+            _societal(answer, final),
+            *_with_the_neighbours(answer, final),
+        ],
         sureness=list(_sureness(answer, final, doubt)),
         actions=actions,
         picture=picture,
@@ -62,7 +73,7 @@ def _about(answer: SiteAssessment, worst_first: Sequence[Finding], has_map: bool
     )
     measures = [f"“{continuing(one.name)}”" for one in _taken(answer)]
     if measures:
-        text += f" It takes the measures {listed(measures, _MOST_NAMES)}."
+        text += f" The plan has {counted(len(measures), 'measure')}: {listed(measures, _MOST_NAMES)}."
     if not has_map:
         text += " The site is given by its distances alone, so it has no map."
     return text
@@ -80,19 +91,27 @@ def _headline(answer: SiteAssessment) -> str:
     )
 
 
+def _yardstick(answer: SiteAssessment) -> str:
+    """Return the sentences that say once what all the figures and verdicts are by, each with a space after it."""
+    text = ""
+    if answer.judged_by:
+        text += f"That is by {answer.judged_by.title_with_caveat}. "
+    if answer.with_measures:
+        text += "The figures count the measures. "
+    return text
+
+
 def _verdict(answer: SiteAssessment, verdict: Verdict | None, risk: RiskKind) -> str:
     """Return the sentence that judges the risk just named, with a space before it, if there is a verdict."""
     if verdict is None or answer.judged_by is None:
         return ""
-    return f" {answer.judged_by.sentence(verdict, risk, 'that')}"
+    return f" {_IN_BRIEF[verdict]}{answer.judged_by.caveat_on(risk)}"
 
 
 def _individual(answer: SiteAssessment, final: Finding) -> str:
     risk = final.individual_risk
     chance = chance_a_year(risk.highest_per_year)
     text = f"For someone who is always at the most exposed spot, the chance of being killed is {chance}."
-    if answer.with_measures:
-        text = f"These figures count the measures. {text}"
     return text + _verdict(answer, risk.verdict, "individual")
 
 
@@ -211,13 +230,17 @@ def _on_measures(answer: SiteAssessment) -> Iterator[str]:
 
 
 def _on_the_law(answer: SiteAssessment) -> Iterator[str]:
-    """Yield what the narrowest planning zone on the site asks, and which areas are over their own limit."""
+    """Yield what the narrowest zone with a notable part of the site asks, and which areas are over their limit."""
     zones = [zone for zone in answer.zones if zone.share_of_site]
     if zones:
-        narrowest, *wider = zones
-        text = f"{narrowest.name}: {percentage(narrowest.share_of_site)} of the site lies in it. {narrowest.must_show}"
-        if wider:
-            text += f" It also reaches into: {listed([zone.name for zone in wider], _MOST_NAMES)}."
+        main = next((zone for zone in zones if zone.share_of_site >= _LEAST_SHARE_IN_ZONE), zones[0])
+        text = f"Of the site, {percentage(main.share_of_site)} lies in the {continuing(main.name)}"
+        if any(notice.code == ZONE_ROUTES_ASSUMED.code for notice in answer.notices):
+            text += f", if the law sets one along {listed(main.routes[:1])}"
+        text += f". {main.must_show}"
+        others = [f"the {continuing(zone.name)} ({percentage(zone.share_of_site)})" for zone in zones if zone != main]
+        if others:
+            text += f" The site also reaches into {listed(others, _MOST_NAMES)}."
         yield text
     over = [area for area in answer.classes if area.verdict not in (None, "acceptable")]
     if over:

@@ -22,13 +22,19 @@ def what_if_findings(study: StudyData, answer: WhatIf) -> Findings:
             f"This report asks what would become of the risk from dangerous goods after "
             f"{_changes(answer)}. {decisions.whose_risk(answer)}"
         ),
-        headline=f"In all, the risk of deaths {decisions.change_in_risk(answer)}.",
+        headline=_headline(answer),
         finding=decisions.consequences(answer),
         sureness=decisions.sureness(study, answer),
         actions=[_advice(answer), *decisions.further_actions(study, answer)],
         picture=decisions.overview(study, answer, "losers", "difference"),
     )
     return decisions.decision_findings(study, answer, "What if?", page_one, list(what_if_results(answer)))
+
+
+def _headline(answer: WhatIf) -> str:
+    if answer.risk_reduction and decisions.is_unchanged(answer):
+        return "In all, the risk of deaths stays about the same."
+    return f"In all, the risk of deaths {decisions.change_in_risk(answer)}."
 
 
 def _changes(answer: WhatIf) -> str:
