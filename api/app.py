@@ -23,7 +23,7 @@ from routerisk.schemas.routes import Problem
 from routerisk.study import Study, engine_of
 from routerisk.version import VERSION
 
-from . import best_hour, decisions, maps, places, rounds, trips
+from . import basis, best_hour, decisions, maps, places, rounds, trips
 from .replies import current_interface, gzipped_response, problem_response
 from .surroundings import Surroundings, create_surroundings_blueprint
 
@@ -51,7 +51,7 @@ def create_app(study: Study, surroundings: Surroundings | None = None) -> OpenAP
     """Return the WSGI application that serves a study's calls and its page, alone or in some `surroundings`."""
     app = new_service("application" if surroundings else "plain")
     engine = engine_of(study)
-    for module in (trips, rounds, best_hour, places, decisions, maps):
+    for module in (trips, rounds, best_hour, places, decisions, maps, basis):
         app.register_api(module.create_blueprint(engine))
     app.register_api(create_surroundings_blueprint(surroundings or Surroundings()))
     app.add_url_rule("/api/v1/openapi.json", "openapi", lambda: app.api_doc)

@@ -19,17 +19,19 @@ from routerisk.schemas.inputs import TrafficSettings
 from routerisk.schemas.study import Lines
 from routerisk.storage.data import StudyData
 
-from .record import Record, RoadEdit
+from .record import EditedMode, Record, RoadEdit
 
 MOST_EDITS = 2000
 _MOST_LINES_DRAWN = 2000
 _TABLE_NAME = "edit"
 
+ExtentKind = Literal["way", "name", "ref"]
+
 
 class NewEdit(RoadEdit):
     """This request sets one thing on one road. It replaces an earlier flow of that cargo, or an earlier rate."""
 
-    extent: Literal["way", "name", "ref"] = Field(
+    extent: ExtentKind = Field(
         "way", description="With a way's id, this widens the edit to all the ways with its name, or with its ref."
     )
 
@@ -54,14 +56,39 @@ class Edits(Result):
     bans: list[str] = Field(default_factory=lambda: list(BANS), description="These are the bans that can be set.")
 
 
+class Extent(Result):
+    """This is what an edit covers if it is widened in one way."""
+
+    extent: ExtentKind
+    road: str = Field(description="The edit would name its road by this text.")
+    length_km: float
+    geometry: Lines
+
+
+class Extents(Result):
+    """These are the extents that an edit on one way can have."""
+
+    extents: list[Extent]
+
+
+def extents_of(road: str, mode: EditedMode, data: StudyData) -> Extents:
+    """Return what an edit on a way would cover, for each extent that the way has."""
+    links = _editable_links(mode, data)
+    index = index_of(links)
+    extents = []
+    for kind, text in _texts_by_extent(road, links, _require_ways(road, mode, index)).items():
+        ways = _ways_of(text, index)
+        if ways is not None:
+            chosen = np.flatnonzero(np.isin(links.way, ways))
+            length_km = float(links.length_m[chosen].sum() / 1000)
+            extents.append(Extent(extent=kind, road=text, length_km=length_km, geometry=_lines(links, chosen)))
+    return Extents(extents=extents)
+
+
 def with_edit(record: Record, new: NewEdit, data: StudyData) -> Record:
     """Return a record with one more edit, which is checked as the build will read it."""
-    if not data.has_geometry:
-        raise InputError("This study is a table of links, which has no roads to edit.")
-    links = data.network(new.mode).links
-    ways = _ways_of(new.road, index_of(links))
-    if ways is None:
-        raise InputError(f'"{new.road}" matches no {NOUNS[new.mode]} in the study. Click it on the map.')
+    links = _editable_links(new.mode, data)
+    ways = _require_ways(new.road, new.mode, index_of(links))
     edit = RoadEdit(**new.model_dump(exclude={"extent"}) | {"road": _widened(new, links, ways)})
     subject: object = "accident rate"
     if edit.cargo:
@@ -102,9 +129,26 @@ def _place(entry: ListedEdit, links: Links, chosen: Array) -> None:
     if entry.edit.road == links.source_id(chosen[0]):
         entry.name = links.name(chosen[0])
     entry.length_km = float(links.length_m[chosen].sum() / 1000)
+    entry.geometry = _lines(links, chosen)
+
+
+def _lines(links: Links, chosen: Array) -> Lines:
     first = links.first_vertex
     lines = [links.vertex_lonlat[first[link] : first[link + 1]].tolist() for link in chosen[:_MOST_LINES_DRAWN]]
-    entry.geometry = Lines(coordinates=lines)
+    return Lines(coordinates=lines)
+
+
+def _editable_links(mode: EditedMode, data: StudyData) -> Links:
+    if not data.has_geometry:
+        raise InputError("This study is a table of links, which has no roads to edit.")
+    return data.network(mode).links
+
+
+def _require_ways(road: str, mode: EditedMode, index: WayIndex) -> Array:
+    ways = _ways_of(road, index)
+    if ways is None:
+        raise InputError(f'"{road}" matches no {NOUNS[mode]} in the study. Click it on the map.')
+    return ways
 
 
 def _ways_of(road: str, index: WayIndex) -> Array | None:
@@ -114,10 +158,14 @@ def _ways_of(road: str, index: WayIndex) -> Array | None:
     return ways
 
 
+def _texts_by_extent(road: str, links: Links, ways: Array) -> dict[ExtentKind, str]:
+    name, ref = links.labels[links.way_label[ways[0]]]
+    return {"way": road, "name": name, "ref": ref.split(";")[0].strip()}
+
+
 def _widened(new: NewEdit, links: Links, ways: Array) -> str:
     """Return the text by which an edit names its road."""
-    name, ref = links.labels[links.way_label[ways[0]]]
-    road: str = {"way": new.road, "name": name, "ref": ref.split(";")[0].strip()}[new.extent]
+    road = _texts_by_extent(new.road, links, ways)[new.extent]
     if not road:
         lacking = "number" if new.extent == "ref" else "name"
         raise InputError(f"This {NOUNS[new.mode]} has no {lacking}. Set it on this stretch alone.")

@@ -11,6 +11,8 @@ from flask_openapi3.models.request_body import RequestBody
 from pydantic import Field
 
 from routerisk.errors import InputError, NotFoundError
+from routerisk.parameters import Parameters
+from routerisk.regulations.countries import country_names
 from routerisk.schemas.base import Request, Result
 
 from ..replies import FILE_RESPONSE, json_response, new_blueprint
@@ -54,6 +56,8 @@ class Roles(Result):
     """These are the kinds of input that a study takes, the most important first."""
 
     roles: list[RoleDescription]
+    countries: dict[str, str] = Field(description="A study's `country` is one of these codes. Each has its name.")
+    criteria_sets: dict[str, str] = Field(description="A study's `criteria_set` is one of these. Each has its title.")
 
 
 def create_blueprint(workspace: Workspace) -> APIBlueprint:
@@ -68,7 +72,8 @@ def _add_reading_calls(api: APIBlueprint, workspace: Workspace) -> None:
     @api.get("/inputs", responses={200: Roles})
     def roles() -> Response:
         """Describe the kinds of input."""
-        return json_response(Roles(roles=list(ROLES.values())))
+        criteria_sets = {name: criteria.title or name for name, criteria in Parameters().acceptance.items()}
+        return json_response(Roles(roles=list(ROLES.values()), countries=country_names(), criteria_sets=criteria_sets))
 
     @api.get("/studies/<name>/inputs/<role>", responses={200: Preview})
     def read(path: InputPath) -> Response:

@@ -11,8 +11,9 @@ from pydantic import Field, JsonValue
 from routerisk.errors import InputError, NotFoundError
 from routerisk.io.spelling import folded
 from routerisk.schemas.base import Request, Result
+from routerisk.schemas.best_hour import BestHourRequest
 from routerisk.schemas.changes import RecommendRequest, WhatIfRequest
-from routerisk.schemas.requests import RouteRequest
+from routerisk.schemas.requests import CompareRequest, RouteRequest, ScoreRequest
 from routerisk.schemas.rounds import RoundRequest
 from routerisk.schemas.site import Site
 from routerisk.schemas.tunnels import TunnelRequest
@@ -25,7 +26,7 @@ from .pinned_segments import PinnedSegment, find_again, pin, segment_ids_in, wit
 from .record import Title
 from .refusals import ConflictError
 
-Kind = Literal["site", "round", "whatif", "recommendation", "tunnel", "route"]
+Kind = Literal["site", "round", "whatif", "recommendation", "tunnel", "route", "best-hour", "modes", "tracks"]
 
 _FORMAT = 1
 _FOLDER = "saved"
@@ -37,6 +38,9 @@ _REQUEST_AND_CALL: dict[Kind, tuple[type[Request], str]] = {
     "recommendation": (RecommendRequest, "recommendations"),
     "tunnel": (TunnelRequest, "tunnels"),
     "route": (RouteRequest, "routes"),
+    "best-hour": (BestHourRequest, "best-hour"),
+    "modes": (CompareRequest, "modes"),
+    "tracks": (ScoreRequest, "scores"),
 }
 
 

@@ -15,7 +15,7 @@ from routerisk.schemas.routes import Problem
 from ..app import new_service
 from ..guards import refusal
 from ..replies import problem_response
-from . import input_calls, study_calls, work_calls
+from . import input_calls, road_calls, study_calls, work_calls
 from .faults import without_folders
 from .refusals import ConflictError, DiskFullError
 from .workspace import Workspace
@@ -69,7 +69,7 @@ def _redirect(address: str) -> Response:
 
 def _create_home(workspace: Workspace) -> OpenAPI:
     home = new_service("application")
-    for module in (study_calls, input_calls, work_calls):
+    for module in (study_calls, input_calls, work_calls, road_calls):
         home.register_api(module.create_blueprint(workspace))
     home.add_url_rule("/api/v1/application/openapi.json", "openapi", lambda: home.api_doc)
     home.add_url_rule("/api/v1/openapi.json", "usual_openapi", lambda: home.api_doc)

@@ -6,6 +6,7 @@ import { runPage } from "./core/page.js";
 import { byId, element, fill, messageOf } from "./dom.js";
 import { JOBS } from "./jobs.js";
 import { createMap } from "./map/map.js";
+import { joinApplication } from "./work/work.js";
 
 /** @param {import("./map/style.js").Mapped} mapped */
 async function mapOf(mapped) {
@@ -28,8 +29,10 @@ export async function start() {
     const [study, choices] = await Promise.all([ask({ path: "study" }), ask({ path: "choices" })]);
     document.title = `${study.name} · routerisk`;
     byId("title").textContent = study.name;
+    const { job, resultTool, afterStart } = await joinApplication();
     const map = await mapOf({ study, choices });
-    runPage({ study, choices, map }, JOBS, "route");
+    runPage({ study, choices, map }, [...JOBS, job], "route", resultTool);
+    afterStart();
   } catch (error) {
     fill(byId("panel"), failure(error, start));
   }

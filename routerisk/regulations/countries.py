@@ -105,7 +105,7 @@ def locales_of_country(country: str) -> list[Locale]:
 def country_name(locale: Locale) -> str:
     """Return the name of a locale's country, as it stands within a sentence."""
     code = str(locale.country)
-    return _NAMES_IN_SENTENCES.get(code) or _country_names().get(code, code)
+    return _NAMES_IN_SENTENCES.get(code) or country_names().get(code, code)
 
 
 def country_code(text: str) -> str:
@@ -115,7 +115,7 @@ def country_code(text: str) -> str:
         ValueError: No country has that code.
     """
     code = text.strip().upper()
-    names = _country_names()
+    names = country_names()
     if code in names:
         return code
     codes_by_name = {name.upper(): known for known, name in names.items()} | {"UK": "GB", "USA": "US"}
@@ -136,7 +136,8 @@ def _zones_at(points: Points) -> Iterable[Locale]:
 
 
 @cache
-def _country_names() -> dict[str, str]:
+def country_names() -> dict[str, str]:
+    """Return the name of every country, by its ISO 3166 code."""
     return {row[0]: row[1] for row in _rows_of("iso3166.tab")}
 
 

@@ -1,4 +1,4 @@
-"""This script writes the OpenAPI of a study and of the application to build/, from which the page's types are generated."""
+"""This script writes the OpenAPI of a study and of the application, from which the page gets its types."""
 
 import json
 from pathlib import Path

@@ -6,6 +6,7 @@ import { Panel } from "./panel.js";
 import { change, declare, drop, droppedFromLink, get, subscribe } from "./state.js";
 import { showTabs } from "./tabs.js";
 
+/** @import { Call } from "../api.js" */
 /** @import { StudyMap } from "../map/map.js" */
 /** @import { Drawing } from "../map/overlay.js" */
 /** @import { Layers } from "../map/style.js" */
@@ -14,7 +15,7 @@ import { showTabs } from "./tabs.js";
 /** @import { Cause } from "./state.js" */
 
 /** @typedef {{ study: Schemas["StudySummary"], choices: Schemas["Choices"], map: StudyMap }} Context */
-/** @typedef {Pick<Question<unknown>, "review" | "present" | "element" | "uses" | "drawing" | "isAsked">} Asked */
+/** @typedef {Pick<Question<unknown>, "review" | "present" | "element" | "uses" | "drawing" | "isAsked" | "answeredCall">} Asked */
 /**
  * @typedef {object} Task
  * @property {unknown} form
@@ -29,6 +30,11 @@ import { showTabs } from "./tabs.js";
  */
 /** @typedef {{ name: string, title: string, create: (context: Context) => Task }} TaskEntry */
 /** @typedef {{ title: string, tasks: TaskEntry[] }} Job */
+/**
+ * @typedef {object} ResultTool This stands above the result of every task, and acts on it.
+ * @property {HTMLElement} element
+ * @property {(calls: Call[]) => void} follow This is told the calls whose answers are shown.
+ */
 
 /** @param {Task} task */
 function questionsOf({ results = [], details = [] }) {
@@ -40,8 +46,9 @@ function questionsOf({ results = [], details = [] }) {
  * @param {Context} context
  * @param {Job[]} jobs The first task of the first job opens if the address names none.
  * @param {string} taskForFiles This task takes a dropped file that the open one has no use for.
+ * @param {ResultTool} [resultTool]
  */
-export function runPage(context, jobs, taskForFiles) {
+export function runPage(context, jobs, taskForFiles, resultTool) {
   const { map } = context;
   const entries = jobs.flatMap((job) => job.tasks);
   const tasks = Object.fromEntries(entries.map(({ name, create }) => [name, create(context)]));
@@ -49,7 +56,7 @@ export function runPage(context, jobs, taskForFiles) {
   const openName = () => get("task", firstName);
   const open = (/** @type {string} */ name) => change({ task: name === firstName ? null : name });
   const markTab = showTabs(jobs, open);
-  const panel = new Panel();
+  const panel = new Panel(resultTool?.element);
 
   /** @param {Cause} cause */
   function update(cause) {
@@ -64,6 +71,7 @@ export function runPage(context, jobs, taskForFiles) {
     markTab(openName());
     panel.open(openName(), task, cause.kind === "link");
     const appeared = questions.filter((question) => question.present());
+    resultTool?.follow(results.flatMap((result) => result.answeredCall ?? []));
     const layers = recordUses(() => task.layers?.() ?? {});
     const marks = recordUses(() => task.marks?.() ?? {});
     showFields([...questions.map((question) => question.uses), layers.uses, marks.uses]);

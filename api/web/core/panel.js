@@ -21,8 +21,11 @@ export class Panel {
   );
   #openName = "";
   #recallSerious;
+  #resultTool;
 
-  constructor() {
+  /** @param {HTMLElement} [resultTool] This stands above every task's result. */
+  constructor(resultTool) {
+    this.#resultTool = resultTool;
     fill(this.#scroller, this.#linkNote, this.#section);
     this.#recallSerious = recallSerious(this.#scroller);
     addEventListener("resize", () => this.fit());
@@ -46,6 +49,7 @@ export class Panel {
     fill(this.#form, task.form);
     fill(
       this.#result,
+      this.#resultTool,
       task.results?.map((result) => result.element),
     );
     if (isLink && isAsked && PHONE.matches) fill(this.#section, this.#toForm, this.#result, this.#form);
