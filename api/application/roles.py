@@ -75,7 +75,10 @@ _DESCRIPTIONS = (
     RoleDescription(
         role="local",
         title="Local knowledge",
-        explanation="What the map lacks, by road: accident rates, bans, limits and counts of traffic.",
+        explanation=(
+            "What the map lacks, by road: accident rates, bans, limits and counts of traffic. "
+            "Without a file, only the map's bans and limits hold, and accident rates are published averages."
+        ),
         endings=[*TABLES, ".zip"],
         templates=["local-knowledge.csv"],
         options=["encoding"],

@@ -18,6 +18,7 @@ import { previewShown } from "./preview.js";
  * @property {Record<string, Record<string, string | null>>} [values]
  */
 /** @typedef {Omit<Application["ChoicesChange"], keyof Meanings> & Meanings} Change */
+/** @typedef {(kind: Kind, isUsable: boolean) => void} Judged This is told whether an input's file can be used. */
 /**
  * @typedef {object} Input This is one input of a study, as its preview needs it.
  * @property {LiveStudy} study
@@ -47,7 +48,7 @@ function templateLinks(study, { templates = [] }) {
   const links = templates.map((name) =>
     element("a", { href: study.address(`/templates/${name}`), download: "" }, name),
   );
-  return links.length > 0 && element("span.templates", element("span.quiet", "To fill in:"), links);
+  return links.length > 0 && element("span.templates", element("span.quiet", "Template:"), links);
 }
 
 /**
@@ -65,13 +66,20 @@ function previewFacts({ files = {}, built, place, build }, { role }) {
  * @param {LiveStudy} study
  * @param {Kind} kind
  * @param {boolean} canWrite
+ * @param {Judged} judged
  */
-function previewPart(study, kind, canWrite) {
+function previewPart(study, kind, canWrite, judged) {
   const path = `/inputs/${kind.role}`;
   const outlet = new Outlet();
   const writing = new Writing();
   let shownFrom = "";
   let isChoosing = false;
+
+  /** @param {Application["Preview"]} preview */
+  function shown(preview) {
+    judged(kind, !preview.fault);
+    return previewShown(preview, input);
+  }
 
   /** @param {Change} change */
   function choose(change) {
@@ -82,7 +90,7 @@ function previewPart(study, kind, canWrite) {
         /** @type {Application["Preview"]} */
         const preview = await study.write("PATCH", path, { ...change, sha256 });
         shownFrom = previewFacts(study.entry, kind);
-        keepingPlace(outlet.body, () => outlet.show(previewShown(preview, input)));
+        keepingPlace(outlet.body, () => outlet.show(shown(preview)));
       } finally {
         isChoosing = false;
         update();
@@ -95,12 +103,10 @@ function previewPart(study, kind, canWrite) {
     if (isChoosing || facts === shownFrom) return;
     shownFrom = facts;
     writing.clear();
+    judged(kind, true);
     const file = study.entry.files?.[kind.role];
     if (!file) outlet.show();
-    else
-      outlet.run(`Reading ${file.name}`, async ({ signal }) =>
-        previewShown(await ask(study.call(path), signal), input),
-      );
+    else outlet.run(`Reading ${file.name}`, async ({ signal }) => shown(await ask(study.call(path), signal)));
   }
 
   /** @type {Input} */
@@ -113,9 +119,9 @@ function previewPart(study, kind, canWrite) {
  * @param {LiveStudy} study
  * @param {Kind} kind
  * @param {Application["Studies"]} folder
- * @param {unknown} extra This stands at the foot of the card while it has no file.
+ * @param {{ extra: unknown, judged: Judged }} parts `extra` stands at the foot of the card while it has no file.
  */
-export function inputCard(study, kind, folder, extra) {
+export function inputCard(study, kind, folder, { extra, judged }) {
   const { role, title, endings } = kind;
   const uploading = new Outlet();
   const held = element("div");
@@ -175,7 +181,7 @@ export function inputCard(study, kind, folder, extra) {
     element("p.quiet", kind.explanation),
     held,
     uploading.element,
-    previewPart(study, kind, folder.can_write),
+    previewPart(study, kind, folder.can_write, judged),
     foot,
   );
   if (folder.can_write) takeDrops(card, take);

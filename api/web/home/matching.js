@@ -12,7 +12,7 @@ import { columnTitle, selectOf } from "./controls.js";
 
 /** @typedef {Application["Unmatched"]} Unmatched */
 /** @typedef {Application["Candidate"]} Candidate */
-/** @typedef {Required<Pick<Change, "columns" | "roads" | "values">>} Answers */
+/** @typedef {Required<Pick<Change, "columns" | "roads" | "values">> & Change} Answers */
 /**
  * @typedef {object} Match This is the question about one text.
  * @property {unknown} content
@@ -90,6 +90,21 @@ function valueMatch({ text, candidates, column, rows }) {
 }
 
 /**
+ * @param {Unmatched} unmatched
+ * @returns {Match}
+ */
+function encodingMatch({ candidates }) {
+  const control = selectOf([UNCHOSEN, ...candidates.map(({ value, sample }) => [value, `${sample} (${value})`])]);
+  return {
+    control,
+    content: labelled("The file’s letters can be read in several ways. Which is spelt right?", control),
+    answer(answers) {
+      answers.encoding = control.value;
+    },
+  };
+}
+
+/**
  * Return a field that suggests the map's roads as the user types, and a function that returns the road in it.
  * @param {string} label
  * @param {LiveStudy} study
@@ -151,6 +166,7 @@ export function matchingForm(unmatched, preview, study, choose) {
   const matches = unmatched.map((one) => {
     if (one.kind === "road") return roadMatch(one, study);
     if (one.kind === "column") return columnMatch(one, preview.known_columns);
+    if (one.kind === "encoding") return encodingMatch(one);
     if (one.kind === "value") return valueMatch(one);
     return missingColumnMatch(one);
   });
@@ -187,7 +203,7 @@ export function matchingForm(unmatched, preview, study, choose) {
       submitButton("Use these choices"),
       canLeaveOut.length > 1 && button("Mark the rest as left out", leaveOutTheRest),
     ),
-    preview.fault && folded("What the reader says", element("p", preview.fault.message)),
+    preview.fault && folded("Why it cannot be read yet", element("p", preview.fault.message)),
   );
   made.classList.add("matching");
   return made;

@@ -53,6 +53,14 @@ function fieldOf(option, { file: { choices = {} }, head: { layers = [] } }) {
       control.value = choices.layer ?? "";
       return { label: "Layer", control, read: () => control.value || null };
     }
+    case "encoding":
+      if (layers.length) return null;
+      return typed(
+        "Encoding, if letters come out wrong",
+        choices.encoding ?? "",
+        (text) => text || null,
+        "Found; or windows-1250",
+      );
     case "crs":
       return typed("Coordinate system", choices.crs ?? "", (text) => text || null, "The file’s own; or EPSG:28992");
     case "no_data":

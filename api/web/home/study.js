@@ -5,7 +5,7 @@ import { Outlet } from "../core/outlet.js";
 import { change } from "../core/state.js";
 import { button, byId, element, folded } from "../dom.js";
 import { basisShown } from "../studies/basis.js";
-import { buildBox } from "../studies/building.js";
+import { buildBox, needsBuild, startBuild } from "../studies/building.js";
 import { editList } from "../studies/edits.js";
 import { LiveStudy } from "../studies/live.js";
 import { drawerOf, linkButton, Writing } from "../studies/parts.js";
@@ -17,6 +17,7 @@ import { whereExtractsAre } from "./new.js";
 import { placeSetting, residentsSetting, settingsCard } from "./settings.js";
 
 /** @import { Entry } from "../studies/live.js" */
+/** @import { Judged } from "./input.js" */
 
 const MAIN_ROLES = ["flows", "population", "weather", "local"];
 const OPTIONAL = "These are all optional. Add what you have, now or later: each one replaces an assumption.";
@@ -95,12 +96,53 @@ function editsCard(study, canWrite) {
   return card;
 }
 
+/** Return a warning that names the inputs whose files cannot be used, and the function that tells it of them. */
+function unusableFiles() {
+  const warning = element("div");
+  const draw = drawerOf(warning);
+  /** @type {Map<string, string>} */
+  const titles = new Map();
+
+  /** @type {Judged} */
+  function judged({ role, title }, isUsable) {
+    if (isUsable) titles.delete(role);
+    else titles.set(role, title);
+    draw([...titles], () => {
+      const links = [...titles].map(([own, text]) => [" ", button(text, () => goToInput(own), ".link")]);
+      return (
+        links.length > 0 && element("p.warning", "A build will fail until you mend or remove the file under", links)
+      );
+    });
+  }
+  return { element: warning, judged };
+}
+
+/**
+ * Return a second button for the build, for those who have worked their way down the inputs.
+ * @param {LiveStudy} study
+ */
+function footOf(study) {
+  const writing = new Writing();
+  const start = () => writing.run("Starting", () => startBuild(study).then(() => scrollTo(0, 0)));
+  const foot = element(
+    "div",
+    element("div.buttons", button("Build with these inputs", start, ".main")),
+    writing.element,
+  );
+  study.follow(() => {
+    const { entry } = study;
+    foot.hidden = !entry.can_build || !needsBuild(entry) || entry.build?.state === "running";
+  });
+  return foot;
+}
+
 /**
  * Return the head of the screen: the study's name and facts, its build and its buttons.
  * @param {LiveStudy} study
  * @param {boolean} canWrite
+ * @param {HTMLElement} warning
  */
-function headOf(study, canWrite) {
+function headOf(study, canWrite, warning) {
   const title = element("h1", { tabIndex: -1 });
   const facts = element("p.quiet");
   const next = element("div", { role: "status" });
@@ -112,7 +154,7 @@ function headOf(study, canWrite) {
     facts.textContent = factsOf(entry);
     let text = "";
     if (entry.can_build && entry.state === "draft" && !entry.build) {
-      text = "It can be built now. What you do not add below is assumed.";
+      text = "The map is enough to build it. What you do not add below is assumed.";
     } else if (entry.state === "ready" && entry.build?.state === "done" && !entry.behind?.length) {
       text = "The study is built, and up to date with its inputs.";
     }
@@ -123,6 +165,7 @@ function headOf(study, canWrite) {
     title,
     facts,
     next,
+    warning,
     buildBox(study, { canWrite, toInputs: wayToMend }),
     studyActions(study, { canWrite, afterDeleting: () => change({ study: null, input: null }) }),
     basisFold(study, canWrite),
@@ -138,10 +181,11 @@ function headOf(study, canWrite) {
 export function studyScreen(entry, folder, offered, signal) {
   const study = new LiveStudy(entry, "", signal);
   const canWrite = folder.can_write;
+  const unusable = unusableFiles();
   /** @type {Record<string, unknown>} */
   const extras = { map: [placeSetting(study), whereExtractsAre()], population: residentsSetting(study) };
   const cardOf = (/** @type {Application["RoleDescription"]} */ kind) =>
-    inputCard(study, kind, folder, canWrite && extras[kind.role]);
+    inputCard(study, kind, folder, { extra: canWrite && extras[kind.role], judged: unusable.judged });
   const hasOwnRoads = !entry.files?.map && !entry.place && (entry.state === "draft" || Boolean(entry.files?.roads));
   const network = offered.roles.filter(({ role }) => role === "map" || (role === "roads" && hasOwnRoads));
   const main = offered.roles.filter(({ role }) => MAIN_ROLES.includes(role));
@@ -161,7 +205,7 @@ export function studyScreen(entry, folder, offered, signal) {
 
   return [
     element("p", element("a.back", { href: "#" }, "All studies")),
-    headOf(study, canWrite),
+    headOf(study, canWrite, unusable.element),
     !canWrite && element("p.warning", READ_ONLY),
     network.map(cardOf),
     canWrite && element("p.between", OPTIONAL),
@@ -169,6 +213,7 @@ export function studyScreen(entry, folder, offered, signal) {
     editsCard(study, canWrite),
     more,
     settingsCard(study, offered, canWrite),
+    canWrite && footOf(study),
     strayDrop,
   ];
 }

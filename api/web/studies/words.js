@@ -30,9 +30,9 @@ export function inputsInWords(keys) {
 
 /** @param {number} bytes */
 export function sizeInWords(bytes) {
-  if (bytes >= 1e9) return `${Number((bytes / 1e9).toFixed(1))} GB`;
-  if (bytes >= 1e6) return `${Number((bytes / 1e6).toFixed(1))} MB`;
-  return `${Math.ceil(bytes / 1e3)} kB`;
+  if (bytes >= 1e9) return `${Number((bytes / 1e9).toFixed(1))}\u00a0GB`;
+  if (bytes >= 1e6) return `${Number((bytes / 1e6).toFixed(1))}\u00a0MB`;
+  return `${Math.ceil(bytes / 1e3)}\u00a0kB`;
 }
 
 /** @param {number} km */

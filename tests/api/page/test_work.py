@@ -72,7 +72,7 @@ def test_a_flow_is_set_by_clicking_its_road_and_counts_after_a_rebuild(inside, u
 
 def test_a_decision_is_saved_and_opens_on_the_same_road_after_a_rebuild(inside, user, folder):
     closed = segment_at(user, at(400, 500))
-    inside.open_study("aelburg", f"task=decide&closed={closed['id']}")
+    inside.open_study("aelburg", f"task=decide&change1=close&change1-segments={closed['id']}")
     for _ in range(2):
         inside.press("Save…")
         inside.enter("Save as", "No ring road")
@@ -89,13 +89,13 @@ def test_a_decision_is_saved_and_opens_on_the_same_road_after_a_rebuild(inside, 
     assert new_id != closed["id"]
     inside.page.evaluate("dispatchEvent(new Event('focus'))")
     inside.expect_text("pick again those that you had picked")
-    assert "closed" not in inside.state
+    assert "change1-segments" not in inside.state
     inside.tab("Saved")
     inside.expect_text("The study has been rebuilt since")
     inside.expect_accessible()
     inside.press("Open No ring road")
     expect(inside.page.get_by_role("button", name="Save…")).to_be_visible()
-    assert inside.state["closed"] == str(new_id)
+    assert inside.state["change1-segments"] == str(new_id)
     inside.tab("Saved")
     inside.press("Delete No ring road")
     inside.press("Delete for good")
