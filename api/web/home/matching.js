@@ -48,7 +48,7 @@ function roadTitle({ value, mode }) {
 function columnMatch({ text, candidates }, known) {
   const meanings = new Set([...candidates.map(({ value }) => value), ...known]);
   const options = [...meanings].map((meaning) => [meaning, columnTitle(meaning)]);
-  const control = selectOf([UNCHOSEN, ...options, [LEFT_OUT, "Leave this column out"]]);
+  const control = selectOf([UNCHOSEN, [LEFT_OUT, "Leave this column out"], ...options]);
   return {
     control,
     content: labelled(`What is in the column “${text}”?`, control),

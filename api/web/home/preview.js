@@ -37,7 +37,7 @@ function columnChoice(heading, { file, known_columns: known }, choose) {
   const chosen = file.choices?.columns?.[heading];
   const meanings = [...new Set([...known, ...(chosen ? [chosen] : [])])];
   const options = meanings.map((meaning) => [meaning, columnTitle(meaning)]);
-  const control = selectOf([["", "As headed"], ...options, [LEFT_OUT, "Left out"]]);
+  const control = selectOf([["", "As headed"], [LEFT_OUT, "Left out"], ...options]);
   control.ariaLabel = `Read the column “${heading}” as`;
   control.value = chosen === "" ? LEFT_OUT : (chosen ?? "");
   control.onchange = () => {
