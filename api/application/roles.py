@@ -9,7 +9,8 @@ from routerisk.exposure.people import COUNTS
 from routerisk.frequency.traffic import TRAFFIC
 from routerisk.frequency.weather import ROSE_COLUMNS
 from routerisk.io.sheets import SUFFIXES as TABLES
-from routerisk.io.stations import CLOUD_COLUMNS, SPEED_COLUMNS
+from routerisk.io.stations.files import SUFFIXES as WEATHER_FILES
+from routerisk.io.stations.plain import CLOUD_COLUMNS, SPEED_COLUMNS
 from routerisk.network.importers.columns import ROLES as ROAD_COLUMNS
 from routerisk.parameters import Parameters
 from routerisk.schemas.base import Result
@@ -67,8 +68,11 @@ _DESCRIPTIONS = (
     RoleDescription(
         role="weather",
         title="Weather",
-        explanation="A wind rose, or a weather station's hours. Without a file, all winds are equally likely.",
-        endings=[*TABLES, ".zip"],
+        explanation=(
+            "A wind rose, an EnergyPlus file, or hours as DWD, KNMI, NOAA, Open-Meteo or SMHI give them. "
+            "Without a file, all winds are equally likely."
+        ),
+        endings=[*TABLES, ".zip", *WEATHER_FILES],
         templates=["wind-rose.csv", "weather-hours.csv"],
         options=["encoding"],
     ),

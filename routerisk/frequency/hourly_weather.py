@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
 
@@ -20,12 +22,15 @@ from routerisk.frequency.weather import (
     sector_shares,
     wind_rose,
 )
-from routerisk.io.stations import HourlyObservations, read_hours
+from routerisk.io.stations.files import unpack
+from routerisk.io.stations.formats import has_headings, read_hours
+from routerisk.io.stations.observations import HourlyObservations
 from routerisk.io.table import TableFile
 from routerisk.notices import Notice
 from routerisk.notices.weather import WEATHER_HOURS_INCOMPLETE, WEATHER_HOURS_REPEATED, WEATHER_RECORD_SHORT
 from routerisk.parameters import Parameters
 from routerisk.physics.sun import sun_altitude_deg
+from routerisk.wording import counted
 
 if TYPE_CHECKING:
     from routerisk.parameters.weather import DayHours, Hourly, Turner, WeatherParameters
@@ -39,14 +44,15 @@ _MINUTE = np.timedelta64(1, "m")
 _HIGHEST_RADIATION_INDEX = 4
 _ENOUGH_DAYS = 360
 _NOTABLE_SHARE = 0.05
+_MIDWINTER_AND_MIDSUMMER = (datetime(2025, 1, 15), datetime(2025, 7, 15))
 
 
 def read_weather(path: Path, parameters: Parameters, lonlat: tuple[float, float] | None = None) -> Weather:
     """Read a wind rose or a station's hours. `lonlat` sets the sun's course, if the file does not tell its place."""
-    file = TableFile(path)
-    if _is_wind_rose(file):
-        return wind_rose(file.table(REQUIRED_ROSE_COLUMNS, ROSE_COLUMNS), parameters)
-    return _weather_of_hours(read_hours(file), parameters, lonlat)
+    files = unpack(path)
+    if len(files) == 1 and has_headings(files[0]) and _is_wind_rose(files[0].table_file):
+        return wind_rose(files[0].table_file.table(REQUIRED_ROSE_COLUMNS, ROSE_COLUMNS), parameters)
+    return _weather_of_hours(read_hours(path, files), parameters, lonlat)
 
 
 def turner_stability(utc: Array, lon: float, lat: float, speed_m_s: Array, oktas: Array, turner: Turner) -> Array:
@@ -78,10 +84,10 @@ def _is_wind_rose(file: TableFile) -> bool:
 def _weather_of_hours(hours: HourlyObservations, parameters: Parameters, lonlat: tuple[float, float] | None) -> Weather:
     path = hours.table.path
     given_stability = _given_stability(hours)
-    usable = np.isfinite(hours.speed_m_s) & (np.isfinite(hours.from_deg) | hours.varies)
+    usable = hours.is_usable
     needs_stability = usable & (given_stability == _NOT_GIVEN)
     lon, lat = _station_lonlat(hours, lonlat, needs_stability)
-    zone_h = round(lon / 15) if hours.zone_h is None else hours.zone_h
+    zone_h = _standard_time_h(lon, lat) if hours.zone_h is None else hours.zone_h
 
     is_night = _is_night(hours, zone_h, parameters.weather.day_hours)
     in_class = _class_shares(hours, given_stability, zone_h, (lon, lat), parameters.weather)
@@ -133,10 +139,21 @@ def _station_lonlat(
     return 0, 0
 
 
-def _is_night(hours: HourlyObservations, zone_h: int, day_hours: DayHours) -> Array:
+def _standard_time_h(lon: float, lat: float) -> float:
+    """Return the hours by which a place's standard time is ahead of UTC. Summer time is always ahead of that."""
+    import tzfpy
+
+    try:
+        zone = ZoneInfo(tzfpy.get_tz(lon, lat))
+    except (ZoneInfoNotFoundError, ValueError):
+        return round(lon / 15)
+    return min(zone.utcoffset(day) or timedelta() for day in _MIDWINTER_AND_MIDSUMMER) / timedelta(hours=1)
+
+
+def _is_night(hours: HourlyObservations, zone_h: float, day_hours: DayHours) -> Array:
     """Return whether each hour lies in the night by local time, which is `zone_h` ahead of a time in UTC."""
     is_utc = hours.utc_offset_h == 0
-    local = hours.clock + _HOUR * zone_h * is_utc
+    local = hours.clock + _MINUTE * round(60 * zone_h) * is_utc
     hour_of_day = (local - local.astype("datetime64[D]")) / _HOUR
     return np.asarray((hour_of_day < day_hours.from_) | (hour_of_day >= day_hours.to))
 
@@ -144,7 +161,7 @@ def _is_night(hours: HourlyObservations, zone_h: int, day_hours: DayHours) -> Ar
 def _class_shares(
     hours: HourlyObservations,
     given_stability: Array,
-    zone_h: int,
+    zone_h: float,
     lonlat: tuple[float, float],
     weather: WeatherParameters,
 ) -> Array:
@@ -190,15 +207,15 @@ def _resolution_deg(from_deg: Array) -> float:
     return 0
 
 
-def _assumptions(hours: HourlyObservations, needs_stability: Array, zone_h: int, hourly: Hourly) -> list[str]:
-    assumptions = hourly.grouping.assumptions()
+def _assumptions(hours: HourlyObservations, needs_stability: Array, zone_h: float, hourly: Hourly) -> list[str]:
+    assumptions = [*hours.assumptions, *hourly.grouping.assumptions()]
     if needs_stability.any():
         assumptions += hourly.ceiling.assumptions()
     if np.isnan(hours.oktas[needs_stability]).any():
         assumptions += hourly.unknown_sky.assumptions()
     all_have_offsets = (abs(hours.utc_offset_h) > 0).all()
     if hours.zone_h is None and not all_have_offsets:
-        assumptions.append(f"The local time of {hours.table.path.name} is taken as UTC{zone_h:+d}, by the longitude.")
+        assumptions.append(f"The local time of {hours.table.path.name} is taken as UTC{zone_h:+g}, by its place.")
     return assumptions
 
 
@@ -208,7 +225,7 @@ def _describe(hours: HourlyObservations, usable: Array, rose: Array, class_names
     speed_m_s = hours.speed_m_s[usable]
     calm = (speed_m_s == 0).mean()
     variable = (hours.varies[usable] & (speed_m_s > 0)).mean()
-    sentences = [f"{usable.sum():,} hours from {hours.kind}, {days.min()} to {days.max()}."]
+    sentences = [f"{counted(int(usable.sum()), 'hour')} from {hours.kind}, {days.min()} to {days.max()}."]
     if not usable.all():
         sentences.append(f"{(~usable).sum():,} more lack a speed or a direction.")
     sentences += hours.notes
@@ -224,7 +241,7 @@ def _notices(hours: HourlyObservations, usable: Array) -> list[Notice]:
     notices = []
     day_count = len(np.unique(hours.clock[usable].astype("datetime64[D]")))
     if day_count < _ENOUGH_DAYS:
-        notices.append(WEATHER_RECORD_SHORT(file=file, days=day_count))
+        notices.append(WEATHER_RECORD_SHORT(file=file, days=counted(day_count, "day")))
     incomplete_share = float((~usable).mean())
     if incomplete_share >= _NOTABLE_SHARE:
         notices.append(WEATHER_HOURS_INCOMPLETE(file=file, share=incomplete_share))

@@ -1,18 +1,20 @@
 """The weather is how often the wind blows from each direction, in each weather class, by day and by night."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from routerisk.compute.arrays import Array
 from routerisk.errors import InputError
-from routerisk.io.spelling import folded
-from routerisk.io.stations import COMPASS
+from routerisk.io.spelling import folded, plain_words
+from routerisk.io.stations.plain import COMPASS
 from routerisk.io.table import REMARKS, Table
 from routerisk.notices import Notice
 from routerisk.notices.weather import WIND_ROSE_COLUMN_UNUSED
 from routerisk.parameters import Parameters
 from routerisk.schemas.requests import Mode
+from routerisk.wording import counted
 
 DIRECTIONS = 12
 PERIODS = ("day", "night")
@@ -21,6 +23,8 @@ REQUIRED_ROSE_COLUMNS = ("direction_from_deg", "frequency")
 ROSE_COLUMNS = (*REQUIRED_ROSE_COLUMNS, "weather_class", "period")
 
 _COMPASS_POINT_DEG = 22.5
+_CALM_WORDS = ("c", "calm", "calms", "calme", "calma", "windstil", "windstille", "stille", "lugnt", "vindstilla")
+_VARIABLE_WORDS = ("vrb", "var", "variable", "variabel", "veranderlijk", "umlaufend")
 _EVEN_WEATHER = "With no weather file, every wind direction and all six weather classes are equally likely."
 
 
@@ -80,7 +84,8 @@ def even_weather(parameters: Parameters) -> Weather:
 def wind_rose(table: Table, parameters: Parameters) -> Weather:
     """Return the weather of a table with the `ROSE_COLUMNS`.
 
-    Its frequencies may be shares, per cent or hours, since each period's are scaled to add up to 1.
+    Its frequencies may be shares, per cent or hours, since each period's are scaled to add up to 1. A row for
+    calms or for a variable wind is shared evenly among the directions.
     """
     file = table.path.name
     classes = parameters.weather.classes
@@ -88,7 +93,15 @@ def wind_rose(table: Table, parameters: Parameters) -> Weather:
     in_class = _shares_of_choices(table, "weather_class", list(classes))
     in_period = _shares_of_choices(table, "period", list(PERIODS))
     from_deg = _read_directions(table)
-    in_sector = sector_shares(from_deg, _sector_width_deg(from_deg))
+    is_steady = ~np.isnan(from_deg)
+    in_sector = np.full((len(from_deg), DIRECTIONS), 1 / DIRECTIONS)
+    if is_steady.any():
+        in_sector[is_steady] = sector_shares(from_deg[is_steady], _sector_width_deg(from_deg[is_steady]))
+    has_class = np.array(table.texts("weather_class")) != ""
+    takes_slowest = np.isin([_first_word(text) for text in table.texts("direction_from_deg")], _CALM_WORDS) & ~has_class
+    speeds_m_s = np.array([weather_class.speed_m_s for weather_class in classes.values()])
+    is_slowest = speeds_m_s == speeds_m_s.min()
+    in_class[takes_slowest] = is_slowest / is_slowest.sum()
     rose = np.einsum("r,rp,rc,rd->pcd", frequency, in_period, in_class, in_sector)
     for period, total in zip(PERIODS, rose.sum(axis=(1, 2)), strict=True):
         if total <= 0:
@@ -97,9 +110,12 @@ def wind_rose(table: Table, parameters: Parameters) -> Weather:
 
     mean_speed_m_s = None
     assumptions = []
-    if all(table.texts("weather_class")):
+    if takes_slowest.any():
+        slowest = " and ".join(name for name, is_one in zip(classes, is_slowest, strict=True) if is_one)
+        assumptions.append(f"{file} gives its calms no weather class, so they are shared evenly between {slowest}.")
+    if (has_class | takes_slowest).all():
         class_share = rose.mean(axis=0).sum(axis=1)
-        mean_speed_m_s = float(class_share @ [weather_class.speed_m_s for weather_class in classes.values()])
+        mean_speed_m_s = float(class_share @ speeds_m_s)
     else:
         assumptions.append(
             f"{file} does not give every row a weather class, so the six are taken as equally likely there."
@@ -108,11 +124,21 @@ def wind_rose(table: Table, parameters: Parameters) -> Weather:
         rose=rose,
         period_share=period_share(parameters),
         mean_speed_m_s=mean_speed_m_s,
-        prevailing_from_deg=prevailing_direction_deg(rose),
+        prevailing_from_deg=prevailing_direction_deg(rose) if is_steady.any() else None,
         assumptions=tuple(assumptions),
         notices=_unused_column_notices(table),
-        read=(f"A wind rose of {len(table.rows):,} rows and {len(set(from_deg))} directions.",),
+        read=_describe_rose(from_deg, np.array(frequency)),
     )
+
+
+def _describe_rose(from_deg: Array, frequency: Array) -> tuple[str, ...]:
+    has_no_direction = np.isnan(from_deg)
+    directions = counted(len(set(from_deg[~has_no_direction])), "direction")
+    sentence = f"A wind rose of {counted(len(from_deg), 'row')} and {directions}."
+    if not has_no_direction.any():
+        return (sentence,)
+    share = frequency[has_no_direction].sum() / frequency.sum()
+    return sentence, f"{share:.1%} of it is calm or variable, and is shared evenly among the directions."
 
 
 def prevailing_direction_deg(rose: Array) -> float:
@@ -141,14 +167,24 @@ def _unused_column_notices(table: Table) -> tuple[Notice, ...]:
     )
 
 
+def _first_word(text: str) -> str:
+    """Return the first word of a cell, such as that of "Calm (< 0.5 m/s)"."""
+    return "".join(plain_words(text)[:1])
+
+
 def _read_directions(table: Table) -> Array:
-    """Return each row's direction in degrees under 360. It may be written as a point of the compass."""
+    """Return each row's direction in degrees under 360, or NaN for a calm or variable wind.
+
+    A direction may be written as a point of the compass.
+    """
     column = "direction_from_deg"
     mark = table.decimal_mark(REQUIRED_ROSE_COLUMNS)
     directions = []
     for row, text in enumerate(table.texts(column)):
         if folded(text) in COMPASS:
             degrees = _COMPASS_POINT_DEG * COMPASS.index(folded(text))
+        elif _first_word(text) in _CALM_WORDS + _VARIABLE_WORDS:
+            degrees = math.nan
         else:
             degrees = table.number(row, column, mark)
         if degrees > 360:
@@ -156,7 +192,7 @@ def _read_directions(table: Table) -> Array:
         directions.append(degrees)
     if 0 in directions and 360 in directions:
         problem = f"360 is north, as is row {table.row_numbers[directions.index(0)]}, so north would count twice."
-        cure = "Remove the one that only closes the circle, or holds the calms. Else write both as 0."
+        cure = "Remove one if it only closes the circle, and write calm if it holds the calms. Else write both as 0."
         raise table.error(directions.index(360), f"{problem} {cure}", column)
     return np.asarray(np.mod(directions, 360))
 

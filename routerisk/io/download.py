@@ -1,11 +1,11 @@
 """This module downloads the map of a place or a box from Overpass, and keeps it."""
 
 import logging
-import math
 from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
+from http import HTTPStatus
 from pathlib import Path
 
 import requests
@@ -13,7 +13,7 @@ import requests
 from routerisk.compute.arrays import Progress
 from routerisk.errors import InputError
 from routerisk.io import xml_stream
-from routerisk.io.geocoding import NamedArea, find_area
+from routerisk.io.geocoding import NamedArea, find_area, with_margin
 from routerisk.io.limits import require_within
 from routerisk.io.osm import TagFilter
 from routerisk.io.osm_files import Box, pack_osm
@@ -35,9 +35,10 @@ _LOG = logging.getLogger(__name__)
 _CONNECT_TIMEOUT_S = 20
 _QUERY_TIMEOUT_S = 180
 _READ_TIMEOUT_S = _QUERY_TIMEOUT_S + 60
+# A busy Overpass turns a query away within 15 s. A gateway that gives up much later has waited for it to run.
+_LONGEST_QUEUE_S = 60
 _CHUNK_BYTES = 1 << 20
 _TAIL_BYTES = 4096
-_METRES_PER_DEGREE = 111_320
 _AREA_RELATIONS = '["type"~"^(multipolygon|boundary)$"]["boundary"!="administrative"]'
 # A boundary comes with its whole outline, so those of provinces and countries are left out.
 _LOCAL_BOUNDARIES = 'relation["boundary"="administrative"]["admin_level"~"^([7-9]|1[01])$"]'
@@ -67,7 +68,7 @@ def download_map(where: str | Box, margin_m: float, wanted: TagFilter, refresh: 
         progress: A function that is told of each stage.
     """
     area = find_area(where, refresh, progress) if isinstance(where, str) else NamedArea("The box", where)
-    box, km2 = _with_margin(area.box, margin_m)
+    box, km2 = with_margin(area.box, margin_m)
     require_within(area.name, km2, MOST_KM2, "km²", USE_AN_EXTRACT)
     query = _overpass_query(box, wanted)
 
@@ -85,21 +86,6 @@ def download_map(where: str | Box, margin_m: float, wanted: TagFilter, refresh: 
         f"Downloaded on {day}; a refresh downloads it again.",
     ]
     return Download(file=file, read=sentences)
-
-
-def _with_margin(box: Box, margin_m: float) -> tuple[Box, float]:
-    """Return a box widened by a margin, and its area in km². Degrees east are measured where they are shortest."""
-    west, south, east, north = box
-    furthest_lat = max(abs(south), abs(north))
-    metres_per_degree_east = _METRES_PER_DEGREE * max(math.cos(math.radians(furthest_lat)), 0.01)
-    margin_lon = margin_m / metres_per_degree_east
-    margin_lat = margin_m / _METRES_PER_DEGREE
-    west = max(west - margin_lon, -180)
-    south = max(south - margin_lat, -90)
-    east = min(east + margin_lon, 180)
-    north = min(north + margin_lat, 90)
-    km2 = (east - west) * metres_per_degree_east * (north - south) * _METRES_PER_DEGREE / 1e6
-    return (west, south, east, north), km2
 
 
 def _overpass_query(box: Box, wanted: TagFilter) -> str:
@@ -129,22 +115,36 @@ def _has_any_key(keys: Collection[str]) -> str:
 def _fetch(query: str, target: Path, progress: Progress) -> None:
     """Save the reply to a query, and refuse one that is too large or incomplete."""
     progress("Downloading the map", 0)
-    reply = requests.post(
-        f"{OVERPASS.url}/interpreter",
-        {"data": query},
-        headers={"User-Agent": user_agent()},
-        timeout=(_CONNECT_TIMEOUT_S, _READ_TIMEOUT_S),
-        stream=True,
-    )
+    try:
+        reply = requests.post(
+            f"{OVERPASS.url}/interpreter",
+            {"data": query},
+            headers={"User-Agent": user_agent()},
+            timeout=(_CONNECT_TIMEOUT_S, _READ_TIMEOUT_S),
+            stream=True,
+        )
+    except requests.ReadTimeout:
+        raise _timed_out_error(f"no reply in {_READ_TIMEOUT_S:g} s") from None
     with reply, target.open("wb") as file:
+        waited_s = reply.elapsed.total_seconds()
+        if reply.status_code == HTTPStatus.GATEWAY_TIMEOUT and waited_s > _LONGEST_QUEUE_S:
+            raise _timed_out_error(f"status 504 after {waited_s:.0f} s")
         require_success(reply)
         try:
             for chunk in reply.iter_content(_CHUNK_BYTES):
                 file.write(chunk)
                 require_within("The download", file.tell() / 1e6, MOST_BYTES / 1e6, "MB", USE_AN_EXTRACT)
-        except requests.ConnectionError:
+        except requests.exceptions.SSLError:
             raise TryLaterError("its reply broke off") from None
+        except requests.ConnectionError:
+            # Within a reply, this is how requests reports a wait that is too long.
+            raise _timed_out_error(f"its reply stood still for {_READ_TIMEOUT_S:g} s") from None
     _require_complete(target)
+
+
+def _timed_out_error(detail: str) -> InputError:
+    """Return the error for a query that ran out of time. Sent again, it would only cost the server as much again."""
+    return InputError(f"The query timed out at Overpass ({detail:.200}). Take a smaller area. {USE_AN_EXTRACT}")
 
 
 def _require_complete(reply_file: Path) -> None:
@@ -155,6 +155,8 @@ def _require_complete(reply_file: Path) -> None:
     tail_start = max(reply_file.stat().st_size - _TAIL_BYTES, 0)
     remark = _RemarkFinder().find(reply_file, tail_start)
     if remark is not None:
+        if "timed out" in remark.lower():
+            raise _timed_out_error(remark)
         if "memory" in remark:
             raise InputError(
                 f"The area is too dense for Overpass ({remark:.200}). Give a smaller one. {USE_AN_EXTRACT}"

@@ -7,6 +7,7 @@ import bz2
 import gzip
 import zlib
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from pathlib import Path
 from sys import intern
 from typing import IO, Any, cast
@@ -124,6 +125,30 @@ def sorted_file(file: osmium.io.File, scratch: Path, deleted: Collection[_Positi
         for rank, osm_id in sorted(objects):
             add_by_rank[rank](objects[rank, osm_id])
     return osmium.io.File(target)
+
+
+def starts_with_negative_id(file: osmium.io.File) -> bool:
+    """Return whether a file's first object has a negative id. In a sorted file, such objects come first."""
+    item: Any
+    for item in osmium.FileProcessor(file):
+        return bool(item.id < 0)
+    return False
+
+
+def holds_any_node(file: osmium.io.File, node_ids: Collection[int]) -> bool:
+    """Return whether a file holds any of some nodes with positive ids, wherever in it they stand."""
+    locations = osmium.index.create_map("flex_mem")
+    handler = osmium.NodeLocationsForWays(locations)
+    handler.ignore_errors()
+    # The locations can be looked up once the first way has made the handler sort them.
+    for entities in (osmium.osm.NODE, osmium.osm.WAY):
+        with osmium.io.Reader(file, entities) as reader:
+            osmium.apply(reader, handler)
+    for node_id in node_ids:
+        with suppress(KeyError):
+            locations.get(node_id)
+            return True
+    return False
 
 
 def _is_sorted(file: osmium.io.File) -> bool:

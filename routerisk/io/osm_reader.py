@@ -21,9 +21,11 @@ from routerisk.io.osm_files import (
     OSMIUM_ERRORS,
     copy_tags,
     deleted_in_editor,
+    holds_any_node,
     original_id,
     original_ids,
     sorted_file,
+    starts_with_negative_id,
 )
 from routerisk.io.osm_names import NameCollector
 from routerisk.io.osm_places import HOUSE_NUMBER, PLACE_KEYS, AddressCollector, PlaceCollector
@@ -32,6 +34,7 @@ from routerisk.io.text import require_file
 
 _LOG = logging.getLogger(__name__)
 _SUFFIXES = (".pbf", ".osm", ".osm.gz", ".osm.bz2", ".xml", ".osh", ".osh.gz", ".osh.bz2")
+_QUICK_TO_CHECK_BYTES = 500_000
 _UNITS_PER_DEGREE = 1e7
 _MISSING_COORDINATE = 2**31 - 1  # libosmium gives this coordinate to a node that the file lacks.
 # No model reads tags that begin so, and they would make each building's set of tags one of a kind.
@@ -52,15 +55,14 @@ def read_osm(path: Path, wanted: TagFilter) -> OsmMap:
             header = osmium.FileProcessor(file).header
             box = header.box()
             is_own_download = header.get("generator") == GENERATOR
+            says_it_is_sorted = is_own_download or header.get("sorting") == "Type_then_ID"
+            is_quick_to_check = not says_it_is_sorted and path.stat().st_size < _QUICK_TO_CHECK_BYTES
             if file_format != "pbf":
-                file = sorted_file(file, Path(scratch), deleted_in_editor(path))
-            elif header.has_multiple_object_versions:
-                file = sorted_file(file, Path(scratch))
-            try:
-                osm_map = _read_sorted(file, wanted)
-            except RuntimeError:
-                # A PBF file is nearly always in order, so it is checked only when libosmium finds fault with it.
+                osm_map = _read_sorted(sorted_file(file, Path(scratch), deleted_in_editor(path)), wanted)
+            elif header.has_multiple_object_versions or is_quick_to_check or starts_with_negative_id(file):
                 osm_map = _read_sorted(sorted_file(file, Path(scratch)), wanted)
+            else:
+                osm_map = _read_likely_sorted(file, wanted, Path(scratch), says_it_is_sorted)
     except OSMIUM_ERRORS as error:
         raise InputError(
             f"{path} is cut off, damaged or not OpenStreetMap data ({error}). Download or export it again."
@@ -70,6 +72,24 @@ def read_osm(path: Path, wanted: TagFilter) -> OsmMap:
         return osm_map
     sides = (box.bottom_left.lon, box.bottom_left.lat, box.top_right.lon, box.top_right.lat)
     return replace(osm_map, box=sides, box_is_exact=is_own_download)
+
+
+def _read_likely_sorted(file: osmium.io.File, wanted: TagFilter, scratch: Path, says_it_is_sorted: bool) -> OsmMap:
+    """Read a PBF file. It is nearly always in order, and checking that is slow, so it is checked only on a sign.
+
+    libosmium finds fault with ways that are out of order. A node that comes after its way, or has a negative id, only
+    seems to be missing, as some rightly are at the edge of an extract.
+    """
+    try:
+        osm_map = _read_sorted(file, wanted)
+    except RuntimeError:
+        return _read_sorted(sorted_file(file, scratch), wanted)
+    is_missing = np.isnan(osm_map.ways.lonlat[:, 0])
+    missing_ids = osm_map.ways.node_ids[is_missing]
+    may_come_later = is_missing.any() and (not says_it_is_sorted or is_missing.all())
+    if (missing_ids < 0).any() or (may_come_later and holds_any_node(file, missing_ids.tolist())):
+        return _read_sorted(sorted_file(file, scratch), wanted)
+    return osm_map
 
 
 def _read_sorted(file: osmium.io.File, wanted: TagFilter) -> OsmMap:
@@ -84,7 +104,7 @@ def _file_format(path: Path) -> str:
             return suffix.removeprefix(".")
     raise InputError(
         f"{path} is not a map that can be read. Give an .osm.pbf or .osm file; roads as GeoPackage, Shapefile, "
-        "GeoJSON, GML, GeoParquet or GraphML; or a study.toml, which can also name a table of links."
+        "GeoJSON, GML, GeoParquet, GraphML or a table with WKT; or a study.toml, which can also name a table of links."
     )
 
 

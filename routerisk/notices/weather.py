@@ -12,7 +12,7 @@ WEATHER_RECORD_SHORT = NoticeType(
     code="weather_record_short",
     level="caution",
     bears_on="weather",
-    problem="{file} has wind for only {days} days, which may not be typical. Give a year or more.",
+    problem="{file} has wind for only {days}, which may not be typical. Give a year or more.",
 )
 WEATHER_HOURS_INCOMPLETE = NoticeType(
     code="weather_hours_incomplete",

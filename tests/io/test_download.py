@@ -5,11 +5,15 @@ import re
 import socket
 
 import pytest
+import shapely
 
 import routerisk
 from routerisk import InputError, NoRouteError
+from routerisk.io import download
+from routerisk.io.geocoding import find_area
 from tests.helpers.drawing import at
 from tests.helpers.map_servers import AREA, BOX, PLACE, map_servers
+from tests.helpers.numbers import approx
 
 POINT = PLACE | {
     "display_name": "Aelburg station",
@@ -50,6 +54,43 @@ def test_the_most_important_area_is_taken_and_points_are_passed_over(server):
     assert routerisk.check(None, place="Aelburg").inputs["network"].read[0].startswith("Aelburg, Nowhere")
 
 
+TOWN = POINT | {"display_name": "Aelburg, Nowhere", "class": "place", "type": "town", "importance": 0.3}
+
+
+@pytest.mark.parametrize("key", ["building", "amenity", "landuse"])
+def test_a_town_that_is_mapped_as_a_point_beats_a_building_of_its_name(server, key):
+    house = shapely.geometry.mapping(shapely.box(8, 51, 8.001, 51.001))
+    server.search = [(200, json.dumps([AREA | {"class": key, "type": "yes", "geojson": house}, TOWN]), {})]
+    area = find_area("Aelburg", refresh=False, progress=lambda *_: None)
+    assert area.name == "Aelburg, Nowhere (mapped as a point, so taken as a square of 8 km)"
+    assert area.box == approx((6.9441, 49.9641, 7.0559, 50.0359), abs=1e-4)
+
+
+def test_a_point_takes_the_outline_of_its_own_municipality(server):
+    municipality = AREA | {"class": "boundary", "type": "administrative", "importance": 0.2}
+    server.search = [(200, json.dumps([TOWN, municipality]), {})]
+    assert find_area("Aelburg", refresh=False, progress=lambda *_: None).box == BOX
+
+
+def test_a_query_that_timed_out_is_not_sent_again(server, monkeypatch):
+    remark = '<remark> runtime error: Query timed out in "recurse" at line 1 after 181 seconds. </remark></osm>'
+    server.query = [(200, server.map.replace("</osm>", remark), {}), (504, "", {})]
+    monkeypatch.setattr(download, "_LONGEST_QUEUE_S", 0)
+    for sent in (1, 2):
+        with pytest.raises(InputError, match=r"timed out.*smaller area.*extract"):
+            routerisk.check(None, bbox=BOX)
+        assert len(server.requests) == sent
+
+
+def test_a_query_that_gets_no_reply_is_not_sent_again(server, monkeypatch):
+    monkeypatch.setattr(download, "_READ_TIMEOUT_S", 0.05)
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        monkeypatch.setenv("ROUTERISK_OVERPASS_URL", f"http://127.0.0.1:{silent.getsockname()[1]}")
+        with pytest.raises(InputError, match=r"timed out.*smaller area"):
+            routerisk.check(None, bbox=BOX)
+    assert not server.pauses
+
+
 def test_busy_servers_are_waited_for(server):
     server.search = [(429, "", {})]
     server.query = [(429, "", {"Retry-After": 100}), (504, "", {})]
@@ -59,7 +100,7 @@ def test_busy_servers_are_waited_for(server):
 
 @pytest.mark.parametrize("fault", ["remark", "no end", "broken off", "web page"])
 def test_a_reply_that_is_cut_short_is_never_used(server, tmp_path, fault):
-    remark = '<remark> runtime error: Query timed out in "recurse" at line 1 after 181 seconds. </remark></osm>'
+    remark = "<remark> runtime error: open64: Dispatcher_Client::request_read_and_idx::timeout. </remark></osm>"
     faulty_replies = {
         "remark": (200, server.map.replace("</osm>", remark), {}),
         "no end": (200, server.map.removesuffix("</osm>"), {}),

@@ -1,0 +1,1 @@
+"""This package reads a weather station's hours, with a module for each service's format."""
