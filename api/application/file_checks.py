@@ -57,7 +57,9 @@ def ending_of(name: str, role: Role) -> str:
 def is_table(name: str, role: Role) -> bool:
     """Return whether a role's file is read as a table, and not as a map, a GIS layer or a raster."""
     ending = ending_of(name, role)
-    return ending in sheets.SUFFIXES or (ending == ".zip" and ".gpkg" not in ROLES[role].endings)
+    if ending == ".zip":
+        return role == "flows" or ".gpkg" not in ROLES[role].endings
+    return ending in sheets.SUFFIXES or role == "weather"
 
 
 def check_upload(path: Path, name: str, role: Role) -> None:

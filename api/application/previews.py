@@ -17,6 +17,7 @@ from routerisk.exposure.census import NEAR_M, far_from_map_error, read_census
 from routerisk.exposure.given_totals import read_given_areas
 from routerisk.frequency.flows import read_flows, read_flows_table, transports_by_row
 from routerisk.frequency.hourly_weather import read_weather
+from routerisk.frequency.point_counts import counts_at_points, describe_points
 from routerisk.frequency.traffic import TransportCounter
 from routerisk.network.graph.links import NOUNS, Links
 from routerisk.network.importers.road_matching import match_rows
@@ -113,13 +114,23 @@ def _read_flows(reading: _Reading) -> None:
         read_flows(reading.path, links, counter, skip_unmatched=False)
         reading.matched_with_map = True
     else:
-        transports = transports_by_row(read_flows_table(reading.path), counter)
-        cargoes = [cargo for cargo, by_row in zip(counter.cargoes, transports.T, strict=True) if by_row.any()]
-        counter.read.append(f"{counted(len(transports), 'row')}, with transports of {', '.join(cargoes) or 'nothing'}.")
+        _read_flows_without_map(reading.path, counter)
     if reading.settings.traffic.model_fields_set and not counter.used_traffic:
         raise InputError("A share of traffic is given, and no row is worked out from traffic. Take that share back.")
     reading.read += counter.read
     reading.notices += counter.notices
+
+
+def _read_flows_without_map(path: Path, counter: TransportCounter) -> None:
+    points = counts_at_points(path, counter.parameters)
+    if points:
+        counter.read.append(describe_points(points))
+        counter.notices += points.notices
+        transports = counter.transports_by_row(points.table_of(range(len(points.rows))), points.goods_of_column)
+    else:
+        transports = transports_by_row(read_flows_table(path), counter)
+    cargoes = [cargo for cargo, by_row in zip(counter.cargoes, transports.T, strict=True) if by_row.any()]
+    counter.read.append(f"{counted(len(transports), 'row')}, with transports of {', '.join(cargoes) or 'nothing'}.")
 
 
 def _read_local(reading: _Reading) -> None:
@@ -166,7 +177,8 @@ def _read_population(reading: _Reading) -> None:
 
 def _read_residents(reading: _Reading) -> None:
     if reading.known_map:
-        areas = read_given_areas(reading.path, reading.known_map.projection)
+        areas, notices = read_given_areas(reading.path, reading.known_map.projection)
+        reading.notices += notices
         residents = sum(area.residents for area in areas)
         reading.read.append(f"{counted(len(areas), 'area')}, with {residents:,.0f} residents.")
 
@@ -180,7 +192,9 @@ def _read_goods_table(reading: _Reading) -> None:
 
 def _read_nature(reading: _Reading) -> None:
     if reading.known_map:
-        shapes = read_receptors(reading.path, reading.known_map.projection, reading.parameters.nature).shapes
+        receptors, notices = read_receptors(reading.path, reading.known_map.projection, reading.parameters.nature)
+        shapes = receptors.shapes
+        reading.notices += notices
         reading.read.append(f"{counted(len(shapes), 'area')}, of {shapes.area.sum() / 1e6:,.2f} km².")
 
 

@@ -8,6 +8,7 @@ from routerisk.builder.overrides import override_columns
 from routerisk.exposure.people import COUNTS
 from routerisk.frequency.traffic import TRAFFIC
 from routerisk.frequency.weather import ROSE_COLUMNS
+from routerisk.io.count_points import COLUMNS as POINT_COLUMNS
 from routerisk.io.sheets import SUFFIXES as TABLES
 from routerisk.io.stations.files import SUFFIXES as WEATHER_FILES
 from routerisk.io.stations.plain import CLOUD_COLUMNS, SPEED_COLUMNS
@@ -50,10 +51,10 @@ _DESCRIPTIONS = (
         role="flows",
         title="Flows",
         explanation=(
-            "The transports of dangerous goods a year on each road, or counts of its traffic. "
+            "The transports of dangerous goods a year on each road, or counts of its traffic, by road or at points. "
             "A road that is not listed carries none. Without a file, flows are assumed by the kind of road."
         ),
-        endings=[*TABLES, ".zip"],
+        endings=[*TABLES, ".zip", ".gpkg", ".geojson", ".fgb"],
         templates=["flows.csv", "traffic-counts.csv"],
         options=["heavy_share", "dangerous_share", "encoding"],
     ),
@@ -99,7 +100,7 @@ _DESCRIPTIONS = (
         role="roads",
         title="Your own roads",
         explanation="Lines from your GIS, in the place of the map's roads. The map then gives people and nature.",
-        endings=[*LAYERS],
+        endings=[*LAYERS, *TABLES],
         options=["layer", "crs"],
     ),
     RoleDescription(
@@ -129,7 +130,7 @@ _DESCRIPTIONS = (
         role="receptors",
         title="Nature",
         explanation="Areas of nature that can be harmed, to add to those of the map.",
-        endings=[*LAYERS],
+        endings=[*LAYERS, *TABLES],
     ),
 )
 ROLES: dict[Role, RoleDescription] = {description.role: description for description in _DESCRIPTIONS}
@@ -138,7 +139,7 @@ ROLES: dict[Role, RoleDescription] = {description.role: description for descript
 def known_columns(role: Role, parameters: Parameters) -> list[str]:
     """Return what a column of a role's file can be read as."""
     columns: dict[Role, list[str]] = {
-        "flows": ["road", "mode", *parameters.cargo.cargo, *TRAFFIC, "cargo", "transports_per_year"],
+        "flows": ["road", "mode", *parameters.cargo.cargo, *TRAFFIC, "cargo", "transports_per_year", *POINT_COLUMNS],
         "population": ["population", "jobs", "lat", "lon", "x", "y", *COUNTS],
         "weather": [*ROSE_COLUMNS, "time", "time_utc", "date", "hour", *SPEED_COLUMNS, *CLOUD_COLUMNS, "stability"],
         "local": ["road", "mode", *override_columns(parameters, "road")],

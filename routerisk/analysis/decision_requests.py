@@ -15,7 +15,8 @@ from routerisk.analysis.whatif.run import run_whatif, run_whatif_locally
 from routerisk.compute.arrays import Progress
 from routerisk.cures import Cure
 from routerisk.errors import InputError, at_place, field_error, with_cure
-from routerisk.io.gis import Layer, geojson_layer, read_layer
+from routerisk.io.gis import geojson_layer, read_layer
+from routerisk.io.layer import Layer
 from routerisk.io.text import read_toml
 from routerisk.notices import Notice
 from routerisk.routing.missing_data import no_people_error

@@ -23,7 +23,11 @@ from routerisk.exposure.people import People, polygons_only
 from routerisk.exposure.uses import LEISURE
 from routerisk.io import sheets
 from routerisk.io.gis import read_layer
+from routerisk.io.layer import Layer
+from routerisk.io.layer_flaws import POINT, POLYGON, read_sound, sift_shapes
 from routerisk.io.table import Table, read_table
+from routerisk.notices import Notice
+from routerisk.notices.layers import MANY_PEOPLE_LEFT_OUT
 from routerisk.parameters import Parameters
 from routerisk.parameters.presence import HOURS_A_YEAR
 
@@ -48,7 +52,8 @@ def with_event_places(
         notices = []
     people = _without_standing_crowds(source.people, places, parameters)
     if file:
-        places = _with_users_places(places, file, parsed_map, parameters)
+        places, flaw_notices = _read_users_places(places, file, parsed_map, parameters)
+        notices += flaw_notices
     read = [*source.read, *_describe_empty_stands(source.people, people)]
     return replace(source, people=people, notices=[*source.notices, *notices], read=read, event_places=places)
 
@@ -86,11 +91,27 @@ def _without_standing_crowds(people: People, places: list[EventPlace], parameter
     return people.scaled(factor)
 
 
-def _with_users_places(
+def _read_users_places(
     mapped: list[EventPlace], path: Path, parsed_map: ParsedMap, parameters: Parameters
+) -> tuple[list[EventPlace], list[Notice]]:
+    """Return the places of a table of points or of a GIS layer with the mapped ones, and the notices of flaws."""
+    if path.suffix.lower() in sheets.SUFFIXES:
+        table = read_table(path, ["lat", "lon", *_REQUIRED], _OPTIONAL)
+        table.require_known(["lat", "lon", *_REQUIRED, *_OPTIONAL])
+        points = shapely.points(np.column_stack([table.signed("lon"), table.signed("lat")]))
+        return _with_users_places(mapped, table, points, parsed_map, parameters), []
+
+    def read(layer: Layer) -> list[EventPlace]:
+        return _with_users_places(mapped, _table_of_layer(layer, path), layer.shapes, parsed_map, parameters)
+
+    places, sifted = read_sound(sift_shapes(read_layer(path), path, [POINT, POLYGON]), read)
+    return places, sifted.notices(MANY_PEOPLE_LEFT_OUT)
+
+
+def _with_users_places(
+    mapped: list[EventPlace], table: Table, shapes: Array, parsed_map: ParsedMap, parameters: Parameters
 ) -> list[EventPlace]:
     """Return the user's places, and the mapped ones that they miss. A point on a mapped one takes its outline."""
-    table, shapes = _read_file(path)
     shapes = parsed_map.projected_map.projection.shapes_to_metres(shapes)
     xy = np.vstack([network.links.vertex_xy for network in parsed_map.networks.values()])
     extent = shapely.box(*xy.min(axis=0), *xy.max(axis=0))
@@ -148,13 +169,7 @@ def _day_hours(table: Table, row: int, hours: float, day_share: float, parameter
     return float(given[0])
 
 
-def _read_file(path: Path) -> tuple[Table, Array]:
-    """Return the rows of a table of points or of a GIS layer, and the shape of each in degrees."""
-    if path.suffix.lower() in sheets.SUFFIXES:
-        table = read_table(path, ["lat", "lon", *_REQUIRED], _OPTIONAL)
-        table.require_known(["lat", "lon", *_REQUIRED, *_OPTIONAL])
-        return table, np.asarray(shapely.points(np.column_stack([table.signed("lon"), table.signed("lat")])))
-    layer = read_layer(path)
+def _table_of_layer(layer: Layer, path: Path) -> Table:
     roles = {}
     for role in (*_REQUIRED, *_OPTIONAL):
         for key in (role[:_SHAPEFILE_NAME_LENGTH], role):
@@ -163,8 +178,4 @@ def _read_file(path: Path) -> tuple[Table, Array]:
     for role in _REQUIRED:
         if role not in roles:
             raise InputError(f'{path} has no attribute "{role}". Give each feature {" and ".join(_REQUIRED)}.')
-    table = layer.table(path, roles)
-    for row, shape in enumerate(layer.shapes):
-        if shape is None or shapely.get_dimensions(shape) == 1 or shape.is_empty:
-            raise table.error(row, "it has no point or polygon. Draw it or remove it.")
-    return table, layer.shapes
+    return layer.table(path, roles)

@@ -9,6 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from routerisk.compute.arrays import Array
+from routerisk.frequency.point_counts import counts_at_points, place_counts
+from routerisk.io.count_points import CountPoints
+from routerisk.network.importers.point_matching import NO_POINT
+from routerisk.parameters import Parameters
 from routerisk.frequency.traffic import TRAFFIC, refuse_unlikely_counts
 from routerisk.io.table import Table, read_table
 from routerisk.network.graph.links import KINDS, SLIP_ROADS, Links
@@ -74,8 +78,31 @@ def with_given_traffic(
         return segments, []
     row = row_of_way[way[chosen]]
     own_share = np.where(is_by_id[way[chosen]] & (not is_flows_table), 1, segments.flow_share[chosen])
-    vehicles = counts.vehicles_per_day[row] * own_share
-    heavy = counts.heavy_per_day[row] * own_share
+    by_segment = TrafficCounts(
+        counts.vehicles_per_day[row] * own_share, counts.heavy_per_day[row] * own_share, counts.heavy_share[row]
+    )
+    return _with_counts(segments, chosen, by_segment)
+
+
+def _with_traffic_of_points(roads: Network, points: CountPoints) -> tuple[Segments, list[str]]:
+    """Return road segments with the traffic that was counted at points. It never replaces a count from elsewhere."""
+    segments = roads.segments
+    placed = place_counts(points, roads.links)
+    counts = read_counts(placed.table)
+    heavy = np.where(np.isnan(counts.heavy_per_day), counts.vehicles_per_day * counts.heavy_share, counts.heavy_per_day)
+    by_link = placed.by_link(np.column_stack([counts.vehicles_per_day, heavy]))
+    is_counted = (placed.matches.point_of_link != NO_POINT) & np.isfinite(by_link).any(axis=1)
+    chosen = np.flatnonzero(is_counted[segments.link] & ~segments.traffic_is_given)
+    if not len(chosen):
+        return segments, []
+    vehicles, heavy = by_link[segments.link[chosen]].T * segments.flow_share[chosen]
+    return _with_counts(segments, chosen, TrafficCounts(vehicles, heavy, np.full(len(chosen), math.nan)))
+
+
+def _with_counts(segments: Segments, chosen: Array, counts: TrafficCounts) -> tuple[Segments, list[str]]:
+    """Return the segments with a count on each `chosen` one, and what was read in sentences for the user."""
+    vehicles = counts.vehicles_per_day
+    heavy = counts.heavy_per_day
     has_total = np.isfinite(vehicles)
 
     # What a row leaves out stays as it was: with only the heavy vehicles counted, that is the cars.
@@ -83,7 +110,7 @@ def with_given_traffic(
     old_share = segments.heavy_share[chosen]
     with_old_cars = np.where(np.isnan(heavy), old_vehicles, old_vehicles * (1 - old_share) + heavy)
     vehicles = np.where(has_total, vehicles, with_old_cars)
-    share = np.where(np.isnan(counts.heavy_share[row]), old_share, counts.heavy_share[row])
+    share = np.where(np.isnan(counts.heavy_share), old_share, counts.heavy_share)
     share = np.where(np.isnan(heavy), share, heavy / vehicles.clip(min=1e-9))
     counted = replace(
         segments,
@@ -95,8 +122,12 @@ def with_given_traffic(
     return counted, [f"Traffic, for the road users: on {length_km:,.1f} km of road."]
 
 
-def with_traffic_of_flows(path: Path, networks: dict[Mode, Network]) -> tuple[dict[Mode, Network], list[str]]:
+def with_traffic_of_flows(path: Path, networks: dict[Mode, Network], parameters: Parameters) -> tuple[dict[Mode, Network], list[str]]:
     """Return the networks with the traffic in a table of flows, which has been read as flows without a fault."""
+    points = counts_at_points(path, parameters)
+    if points:
+        segments, read = _with_traffic_of_points(networks["road"], points)
+        return networks | {"road": replace(networks["road"], segments=segments)}, read
     table = read_table(path, ["road"], ["mode", *TRAFFIC])
     if "road" not in networks or set(TRAFFIC_COLUMNS).isdisjoint(table.columns):
         return networks, []

@@ -210,7 +210,7 @@ def _with_local_overrides(job: BuildJob, parsed_map: ParsedMap, record: InputRec
 def _with_counted_traffic(job: BuildJob, parsed_map: ParsedMap, record: InputRecord) -> ParsedMap:
     if not job.settings.flows:
         return parsed_map
-    networks, sentences = with_traffic_of_flows(job.settings.flows, parsed_map.networks)
+    networks, sentences = with_traffic_of_flows(job.settings.flows, parsed_map.networks, job.parameters)
     record.sentences["flows"] += sentences
     return replace(parsed_map, networks=networks)
 
@@ -241,7 +241,8 @@ def _read_nature(job: BuildJob, parsed_map: ParsedMap, record: InputRecord) -> R
     projected_map = parsed_map.projected_map
     receptors = map_receptors(projected_map.osm, projected_map.shapes, projected_map.projection, area, nature)
     if settings.receptors:
-        added = read_receptors(settings.receptors, projected_map.projection, nature)
+        added, notices = read_receptors(settings.receptors, projected_map.projection, nature)
+        projected_map.notices.extend(notices)
         if not np.any(shapely.dwithin(added.shapes[:], area, NEAR_M)):
             raise far_from_map_error(settings.receptors)
         area_km2 = added.shapes.area.sum() / 1e6

@@ -64,7 +64,10 @@ def match_totals(
         return MatchedTotals(people, [], [])
 
     extents = PlaceExtents(places, projected_map.projection, area, parsed_map.roads.links.vertex_xy, rules)
-    given = read_given_areas(settings.residents, projected_map.projection) if settings.residents else []
+    given: list[GivenArea] = []
+    flaw_notices: list[Notice] = []
+    if settings.residents:
+        given, flaw_notices = read_given_areas(settings.residents, projected_map.projection)
     place_of_row = _places_of_rows(given, extents)
     mapped, notices = _read_tags(tagged, extents, set(place_of_row.values()))
     residents = mapped | {place: row.residents for row, place in place_of_row.items()}
@@ -96,7 +99,7 @@ def match_totals(
         unused = [f"{place.label} ({number:,.0f})" for place, number in mapped.items() if found[place] == obstacle]
         if unused:
             notices.append(POPULATION_TAG_UNUSED(places=listed(unused), reason=reason))
-    return MatchedTotals(people, totals, notices)
+    return MatchedTotals(people, totals, notices + flaw_notices)
 
 
 def _places_of_rows(given: Sequence[GivenArea], extents: PlaceExtents) -> dict[GivenArea, MappedPlace]:

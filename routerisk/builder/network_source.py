@@ -7,17 +7,15 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from routerisk.builder.job import BuildJob, start_stage
-from routerisk.builder.overrides import apply_overrides, override_columns
+from routerisk.builder.overrides import apply_overrides
 from routerisk.builder.parsed_map import ParsedMap, parse_map, tag_filter
+from routerisk.builder.road_layer import read_road_layer
 from routerisk.errors import InputError
-from routerisk.frequency.traffic import TRAFFIC
 from routerisk.io.gis import frame_layer, read_layer
 from routerisk.io.text import sha256
 from routerisk.network.graph.links import NOUNS
-from routerisk.network.importers.columns import read_attributes
 from routerisk.network.importers.graphs import read_graphml, roads_of_graph
-from routerisk.network.importers.user_roads import UserRoads, roads_of_layer
-from routerisk.regulations.cargo import is_cargo
+from routerisk.network.importers.user_roads import UserRoads
 from routerisk.schemas.requests import MODES
 from routerisk.schemas.study import InputFile
 from routerisk.storage.data import NEEDED
@@ -115,6 +113,4 @@ def _read_gis_layer(job: BuildJob) -> UserRoads:
         layer = read_layer(network.file, network.layer, network.crs, lines=True)
     else:
         layer = frame_layer(job.source_in_memory, name, network.crs, lines=True)
-    roles = list(dict.fromkeys([*override_columns(job.parameters, "road"), *TRAFFIC]))
-    attributes = read_attributes(layer, name, network, roles, lambda heading: is_cargo(heading, job.parameters))
-    return roads_of_layer(layer, attributes, network)
+    return read_road_layer(layer, name, network, job.parameters)

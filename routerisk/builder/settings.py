@@ -12,6 +12,7 @@ from routerisk.io import gis, sheets
 from routerisk.io.numerals import read_headcount
 from routerisk.io.table_choices import Encoding, choices_file
 from routerisk.io.text import read_toml, sha256
+from routerisk.io.wkt_tables import holds_wkt
 from routerisk.parameters.notes import RawTable
 from routerisk.regulations.countries import country_code
 from routerisk.schemas.base import Request
@@ -148,9 +149,9 @@ class Settings(Request):
 
 
 def kind_of_file(path: Path) -> SourceKind:
-    """Return the kind of network that a file holds, by its ending."""
+    """Return the kind of network that a file holds, by its ending. A table with shapes is a layer."""
     suffix = path.suffix.lower()
-    if suffix in (*gis.SUFFIXES, *gis.PARQUET, ".zip"):
+    if suffix in (*gis.SUFFIXES, *gis.PARQUET, ".zip") or holds_wkt(path):
         return "layer"
     if suffix in sheets.SUFFIXES:
         return "link table"
@@ -170,11 +171,18 @@ def kind_of_object(source: object) -> SourceKind:
 
 def kind_of_network(network: NetworkSettings) -> SourceKind:
     """Return the kind of network that the settings name."""
+    if network.file and network.file.suffix.lower() in sheets.SUFFIXES and _describes_links(network):
+        return "link table"
     if network.file:
         return kind_of_file(network.file)
     if network.place is None and network.bbox is None:
         raise InputError('There is no network. Give a map file or a study.toml, or --place "Kampen, Netherlands".')
     return "download"
+
+
+def _describes_links(network: NetworkSettings) -> bool:
+    """Return whether the settings are those of a link table, which may have a column of shapes that is not read."""
+    return network.length_unit is not None or network.two_way is not None or "from" in network.columns
 
 
 def refuse_unused_settings(settings: Settings, kind: SourceKind) -> None:

@@ -20,11 +20,14 @@ from routerisk.exposure.features import tag_keys, tag_pairs
 from routerisk.exposure.people import attribute_numbers, polygons_only
 from routerisk.exposure.raster import OutlineIndex, Outlines
 from routerisk.io.gis import read_layer
+from routerisk.io.layer import Layer
+from routerisk.io.layer_flaws import POLYGON, read_sound, sift_shapes
 from routerisk.io.osm import OsmMap, Tags, each_once
 from routerisk.io.projection import Projection
 from routerisk.io.shapes import Shapes
 from routerisk.io.spelling import column_key
 from routerisk.notices import Notice
+from routerisk.notices.layers import NATURE_LEFT_OUT
 from routerisk.notices.nature import LITTLE_NATURE_MAPPED, NATURE_OUTLINES_CUT
 
 if TYPE_CHECKING:
@@ -152,26 +155,26 @@ def _watercourse_polygons(osm: OsmMap, projection: Projection, water: Water) -> 
     return np.asarray(shapely.buffer(projection.shapes_to_metres(lines), width_m / 2, quad_segs=1, cap_style="flat"))
 
 
-def read_receptors(path: Path, projection: Projection, nature: Nature) -> Receptors:
-    """Read a user's layer of polygons, each of which has a `kind`, a `sensitivity` or both."""
-    layer = read_layer(path)
-    if not len(layer.shapes):
-        raise InputError(f"{path} holds no features. Export the layer again.")
-    no_polygon = np.flatnonzero(shapely.get_dimensions(layer.shapes) != 2)
-    if len(no_polygon):
-        raise InputError(f"{path}, feature {no_polygon[0] + 1}: it is no polygon. Draw it as one, or remove it.")
-    shapes = projection.shapes_to_metres(layer.shapes)
+def read_receptors(path: Path, projection: Projection, nature: Nature) -> tuple[Receptors, list[Notice]]:
+    """Read a user's layer of polygons, each with a `kind`, a `sensitivity` or both. Return the notices of flaws too."""
+    sifted = sift_shapes(read_layer(path), path, [POLYGON])
+    (kinds, sensitivity), sifted = read_sound(sifted, partial(_kinds_and_sensitivity, path, nature))
+    shapes = projection.shapes_to_metres(sifted.layer.shapes)
     if not np.isfinite(shapely.bounds(shapes)).all():
         raise InputError(f"{path} lies far from the map. Check its coordinate system, and that longitude comes first.")
+    return Receptors.of([shapes], kinds, sensitivity), sifted.notices(NATURE_LEFT_OUT)
 
-    cut_short = layer.columns.get("sensitivit", np.full(len(shapes), np.nan))  # A shapefile keeps ten letters.
-    sensitivity = attribute_numbers(path, "sensitivity", layer.columns.get("sensitivity", cut_short))
-    kind_texts = layer.columns.get("kind", [None] * len(shapes))
+
+def _kinds_and_sensitivity(path: Path, nature: Nature, layer: Layer) -> tuple[Array, Array]:
+    count = len(layer.shapes)
+    cut_short = layer.columns.get("sensitivit", np.full(count, np.nan))  # A shapefile keeps ten letters.
+    sensitivity = attribute_numbers(path, "sensitivity", layer.columns.get("sensitivity", cut_short), layer=layer)
+    kind_texts = layer.columns.get("kind", [None] * count)
     kinds = [column_key(str(text or _USERS_KIND)).replace("_", "-") for text in kind_texts]
     for index, kind in enumerate(kinds):
-        place = f"{path}, feature {index + 1}"
+        place = f"{path}, {layer.noun} {layer.number(index)}"
         sensitivity[index] = _feature_sensitivity(kind, sensitivity[index], nature.receptors, place)
-    return Receptors.of([shapes], np.array(kinds), sensitivity)
+    return np.array(kinds), sensitivity
 
 
 def _feature_sensitivity(kind: str, given: float, kinds: Mapping[str, ReceptorKind], place: str) -> float:

@@ -1,6 +1,7 @@
 """A user's population file is read here. It holds polygons, points, a table of points or a raster."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,18 +14,24 @@ from routerisk.errors import InputError, did_you_mean, with_cure
 from routerisk.exposure.people import COUNTS, attribute_numbers, polygons_only
 from routerisk.exposure.point_grids import cells_round, describe_cell, grid_cell
 from routerisk.io import limits, rasters, sheets
-from routerisk.io.gis import Layer, coordinate_system, read_layer, to_degrees
+from routerisk.io.gis import coordinate_system, read_layer, to_degrees
+from routerisk.io.layer import Layer
+from routerisk.io.layer_flaws import POINT, POLYGON, SiftedLayer, read_sound, sift_shapes
 from routerisk.io.projection import Projection
 from routerisk.io.spelling import column_key
 from routerisk.io.table import Table, TableFile
+from routerisk.io.wkt_tables import holds_wkt
 from routerisk.notices import Notice
+from routerisk.notices.layers import MANY_PEOPLE_LEFT_OUT, PEOPLE_LEFT_OUT
 from routerisk.notices.people import POPULATION_COUNTS_MISSING
 from routerisk.schemas.inputs import PopulationSettings
+from routerisk.wording import counted
 
 NEAR_M = 10_000
 """A user's layer must come within this distance of the map."""
 
 _JOBS = "jobs"
+_MANY_PEOPLE = 50
 _POINT_SIDE_M = 2.0
 _WHOLE_UP_TO_CELLS = 1_000_000  # Of a larger raster, only the part near the map is read.
 _MOST_PEOPLE_IN_A_CELL = 1e8
@@ -77,7 +84,7 @@ def read_census(settings: PopulationSettings, projection: Projection, mapped_are
     suffix = settings.file.suffix.lower()
     if suffix in rasters.SUFFIXES:
         return _census_of_raster(settings, projection, mapped_area)
-    if suffix in sheets.SUFFIXES:
+    if suffix in sheets.SUFFIXES and not holds_wkt(settings.file):
         return _census_of_layer(settings, _read_table_of_points(settings), projection)
     return _census_of_layer(settings, read_layer(settings.file, settings.layer, settings.crs), projection)
 
@@ -101,7 +108,7 @@ def _read_table_of_points(settings: PopulationSettings) -> Layer:
         raise with_cure(InputError(f"{settings.file} has {x_key} and {y_key}."), _GIVE_THE_CRS)
     xy = _read_coordinates(table, [x_key, y_key])
     system = coordinate_system(settings.crs or "EPSG:4326", settings.file)
-    columns = {key: np.empty(0) for key in table.columns}
+    columns = {key: np.full(len(xy), np.nan) for key in table.columns}
     for key in count_keys:
         if key in columns:
             columns[key] = table.signed(key, np.nan, counts=True)
@@ -124,7 +131,10 @@ def _read_coordinates(table: Table, keys: list[str]) -> Array:
 
 def _census_of_layer(settings: PopulationSettings, layer: Layer, projection: Projection) -> Census:
     path = settings.file
-    notices = []
+    sifted = sift_shapes(layer, path, [POLYGON, POINT])
+    (residents, jobs, counts), sifted = read_sound(sifted, partial(_read_people, settings))
+    notices = _flaw_notices(settings, sifted)
+    layer = sifted.layer
     shapes = _projected_shapes(path, layer, projection)
     is_point = shapely.get_dimensions(shapes) == 0
     noun = "polygons"
@@ -133,16 +143,11 @@ def _census_of_layer(settings: PopulationSettings, layer: Layer, projection: Pro
         if is_point.all():
             noun = points_noun
     shapes = polygons_only(shapes)
-    without_area = np.flatnonzero(shapely.area(shapes) == 0)
-    if len(without_area):
-        raise InputError(f"{path}, feature {without_area[0] + 1}: it has no area. Give people as polygons or points.")
-
-    residents, jobs, counts = _read_people(settings, layer)
     blank = np.isnan(residents) & np.isnan(counts[:, 0])
     if blank.all():
         raise InputError(f"{path}: every count of people is missing. Check the column, or export it again.")
     if blank.any():
-        example = int(blank.argmax()) + 1
+        example = layer.number(int(blank.argmax()))
         notices.append(
             POPULATION_COUNTS_MISSING(file=path.name, count=int(blank.sum()), total=len(blank), example=example)
         )
@@ -168,13 +173,26 @@ def _shapes_of_points(points: Array, cell_m: float | None) -> tuple[Array, str]:
     return shapely.buffer(points, (cell_m or _POINT_SIDE_M) / 2, cap_style="square"), "points"
 
 
+def _flaw_notices(settings: PopulationSettings, sifted: SiftedLayer) -> list[Notice]:
+    """Return the notices of flawed features. They are serious if those held many people, or an unknown number."""
+    if not sifted.flaws:
+        return sifted.notices(PEOPLE_LEFT_OUT)
+    try:
+        residents, jobs, counts = _read_people(settings, sifted.whole.only(np.array(list(sifted.flaws))))
+    except InputError:
+        return sifted.notices(MANY_PEOPLE_LEFT_OUT)
+    by_period = counts.reshape(-1, 2, 2).sum(axis=1)
+    people = np.nan_to_num(np.column_stack([residents, jobs, by_period])).max(axis=1)
+    flaws = {
+        index: f"{cause} It holds {counted(held, 'person', 'people')}."
+        for (index, cause), held in zip(sifted.flaws.items(), people, strict=True)
+    }
+    notice_type = MANY_PEOPLE_LEFT_OUT if people.sum() >= _MANY_PEOPLE else PEOPLE_LEFT_OUT
+    return sifted._replace(flaws=flaws).notices(notice_type)
+
+
 def _projected_shapes(path: Path, layer: Layer, projection: Projection) -> Array:
-    """Return a layer's shapes in metres, having checked that each feature has one."""
-    if not len(layer.shapes):
-        raise InputError(f"{path} holds no features. Export the layer again.")
-    missing = np.flatnonzero(shapely.is_missing(layer.shapes))
-    if len(missing):
-        raise InputError(f"{path}, feature {missing[0] + 1}: it has no shape. Draw it or remove it.")
+    """Return a layer's shapes in metres."""
     shapes = projection.shapes_to_metres(layer.shapes)
     if not np.isfinite(shapely.total_bounds(shapes)).all():
         raise far_from_map_error(path)
@@ -184,7 +202,7 @@ def _projected_shapes(path: Path, layer: Layer, projection: Projection) -> Array
 def _read_people(settings: PopulationSettings, layer: Layer) -> tuple[Array, Array, Array]:
     """Return each feature's residents, its jobs and its four counts. Where it has all four, its residents are NaN."""
     columns = {
-        name: attribute_numbers(settings.file, name, layer.columns[key], settings.no_data, _LIST_AS_NO_DATA)
+        name: attribute_numbers(settings.file, name, layer.columns[key], settings.no_data, _LIST_AS_NO_DATA, layer)
         for name, key in _columns_of_people(settings, layer).items()
     }
     absent = np.full(len(layer.shapes), np.nan)
@@ -195,12 +213,12 @@ def _read_people(settings: PopulationSettings, layer: Layer) -> tuple[Array, Arr
     partly_counted = np.flatnonzero(lacks_a_count & ~lacks_all_counts & np.isnan(residents))
     if len(partly_counted):
         raise InputError(
-            f"{settings.file}, feature {partly_counted[0] + 1}: a count of people is missing. "
+            f"{settings.file}, {layer.noun} {layer.number(partly_counted[0])}: a count of people is missing. "
             "Write 0 if nobody is there."
         )
     jobs = absent
     if _JOBS in layer.columns and _residents_key(settings) != _JOBS and lacks_a_count.any():
-        jobs = attribute_numbers(settings.file, _JOBS, layer.columns[_JOBS], settings.no_data, _LIST_AS_NO_DATA)
+        jobs = attribute_numbers(settings.file, _JOBS, layer.columns[_JOBS], settings.no_data, _LIST_AS_NO_DATA, layer)
     has_only_jobs = np.isnan(residents) & ~np.isnan(jobs)
     residents = np.where(has_only_jobs, 0, residents)
     return np.where(lacks_a_count, residents, np.nan), jobs, np.where(lacks_a_count[:, None], np.nan, counts)

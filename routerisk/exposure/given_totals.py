@@ -1,6 +1,7 @@
 """A user's totals of residents are read here, from a table of places by name or from a layer of areas."""
 
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,10 +13,14 @@ from routerisk.exposure.people import polygons_only
 from routerisk.exposure.place_extents import PlaceExtents
 from routerisk.io import sheets
 from routerisk.io.gis import read_layer
+from routerisk.io.layer import Layer
+from routerisk.io.layer_flaws import POLYGON, read_sound, sift_shapes
 from routerisk.io.osm_places import MappedPlace
 from routerisk.io.projection import Projection
 from routerisk.io.spelling import folded
 from routerisk.io.table import Table, TableFile
+from routerisk.notices import Notice
+from routerisk.notices.layers import TOTALS_LEFT_OUT
 
 _NAME_KEYS = ("area", "place", "name")
 _RESIDENTS_KEYS = ("residents", "population")
@@ -39,11 +44,13 @@ class GivenArea(NamedTuple):
     outline: shapely.Geometry | None
 
 
-def read_given_areas(path: Path, projection: Projection) -> list[GivenArea]:
-    """Return the areas of a table or a GIS layer, with their residents."""
+def read_given_areas(path: Path, projection: Projection) -> tuple[list[GivenArea], list[Notice]]:
+    """Return the areas of a table or a GIS layer with their residents, and the notices of flawed features."""
     if path.suffix.lower() in sheets.SUFFIXES:
-        return _areas_of_table(path)
-    return _areas_of_layer(path, projection)
+        return _areas_of_table(path), []
+    sifted = sift_shapes(read_layer(path), path, [POLYGON])
+    areas, sifted = read_sound(sifted, partial(_areas_of_layer, path, projection))
+    return areas, sifted.notices(TOTALS_LEFT_OUT)
 
 
 def find_place(area: GivenArea, extents: PlaceExtents) -> MappedPlace | None:
@@ -90,10 +97,7 @@ def _without_sums(rows: list[GivenArea]) -> list[GivenArea]:
     return areas
 
 
-def _areas_of_layer(path: Path, projection: Projection) -> list[GivenArea]:
-    layer = read_layer(path)
-    if not len(layer.shapes):
-        raise InputError(f"{path} holds no features. Export the layer again.")
+def _areas_of_layer(path: Path, projection: Projection, layer: Layer) -> list[GivenArea]:
     residents_key = _first((key for key in _RESIDENTS_KEYS if key in layer.columns), _RESIDENTS_KEYS)
     if residents_key not in layer.columns:
         error = InputError(
@@ -107,10 +111,10 @@ def _areas_of_layer(path: Path, projection: Projection) -> list[GivenArea]:
     names = table.texts(_first(name_keys, _NAME_KEYS))
     areas = []
     for row, outline in enumerate(projection.shapes_to_metres(layer.shapes)):
-        if shapely.get_dimensions(outline) != 2 or not np.isfinite(shapely.bounds(outline)).all():
+        if not np.isfinite(shapely.bounds(outline)).all():
             raise table.error(row, "it is no area near the map. Give polygons, and check their coordinate system.")
-        where = f"{path}, feature {row + 1}"
-        name = names[row] or f"feature {row + 1}"
+        where = f"{path}, feature {layer.number(row)}"
+        name = names[row] or f"feature {layer.number(row)}"
         areas.append(GivenArea(where, name, residents[row], polygons_only(np.array([outline]))[0]))
     return areas
 

@@ -15,7 +15,7 @@ from routerisk.compute.memmap import memory_mapped
 from routerisk.cures import Cure
 from routerisk.errors import InputError, with_cure
 from routerisk.exposure.uses import AS_GIVEN, HOME
-from routerisk.io.gis import Layer
+from routerisk.io.layer import Layer
 from routerisk.io.shapes import Shapes
 
 if TYPE_CHECKING:
@@ -137,23 +137,31 @@ def polygons_only(shapes: Array) -> Array:
 
 
 def attribute_numbers(
-    path: Path | str, name: str, values: Array, no_data: Sequence[float] = (), cure: Cure | None = None
+    path: Path | str,
+    name: str,
+    values: Array,
+    no_data: Sequence[float] = (),
+    cure: Cure | None = None,
+    layer: Layer | None = None,
 ) -> Array:
     """Return an attribute of a GIS layer as numbers, with NaN where a value is absent or is one of `no_data`.
 
-    Text is read as a table's cells are.
+    Text is read as a table's cells are. Messages number the features as their `layer` does.
 
     Raises:
         InputError: A value is negative or infinite. `cure` is added to the message.
     """
+    layer = replace(layer or Layer(values, {}), columns={name: values})
     if values.dtype.kind not in "iuf":
-        table = Layer(values, {name: values}).table(Path(path), {name: name})
+        table = layer.table(Path(path), {name: name})
         values = table.signed(name, np.nan, counts=True)
     numbers = np.where(np.isin(values, no_data), np.nan, values)
     faulty = np.flatnonzero((numbers < 0) | np.isinf(numbers))
     if len(faulty):
         feature = faulty[0]
-        error = InputError(f"{path}, feature {feature + 1}: {name} is {numbers[feature]:g}. Give 0 or more.")
+        error = InputError(
+            f"{path}, {layer.noun} {layer.number(feature)}: {name} is {numbers[feature]:g}. Give 0 or more."
+        )
         if cure:
             raise with_cure(error, cure)
         raise error

@@ -9,6 +9,7 @@ import numpy as np
 from routerisk.compute.arrays import Array
 from routerisk.cures import Cure
 from routerisk.errors import InputError, error_text, with_cure
+from routerisk.frequency.point_counts import counts_at_points, flows_of_points
 from routerisk.frequency.repeats import refuse_repeated_columns, refuse_repeated_rows
 from routerisk.frequency.traffic import TRAFFIC, TransportCounter
 from routerisk.io.table import REMARKS, Table, read_table
@@ -94,6 +95,12 @@ def read_flows(
     Where rows overlap, a way's own row beats its name's, and that beats its ref's. Two refs of one road add up.
     The notices, the assumptions and what was read are gathered in the `counter`.
     """
+    points = counts_at_points(path, counter.parameters)
+    if points:
+        flows = {mode: np.zeros((len(counter.cargoes), len(links))) for mode, links in networks.items()}
+        flows["road"] = flows_of_points(points, networks.get("road"), counter)
+        counter.read.append(_describe_largest_flows(flows, counter.cargoes))
+        return flows
     table = read_flows_table(path)
     transports = transports_by_row(table, counter)
     matches, skipped = match_rows(table, networks, skip_unmatched)

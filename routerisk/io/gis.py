@@ -3,7 +3,7 @@
 import json
 import logging
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -14,15 +14,16 @@ from pyproj.exceptions import ProjError
 
 from routerisk.compute.arrays import Array
 from routerisk.cures import Cure
-from routerisk.errors import InputError, Unmatched, did_you_mean, likeliest_first, with_cure, with_unmatched
+from routerisk.errors import InputError, did_you_mean, with_cure
 from routerisk.io import limits
 from routerisk.io.gis_files import GDAL_SUFFIXES, TOO_LARGE_CURE, LayerSource, open_layers
+from routerisk.io.layer import Layer
 from routerisk.io.projection import split_axes
-from routerisk.io.sheets import Cell
+from routerisk.io.shape_repair import DecodedShapes, decode_geojson, decode_wkb, decode_wkt
 from routerisk.io.spelling import column_key, column_keys
-from routerisk.io.table import Table
 from routerisk.io.table_choices import read_choices
 from routerisk.io.text import require_file
+from routerisk.io.wkt_tables import is_table, read_wkt_table
 
 # These are the endings of the files that GDAL reads, and of those that are read as GeoParquet.
 SUFFIXES = GDAL_SUFFIXES
@@ -30,7 +31,9 @@ PARQUET = (".parquet", ".geoparquet")
 
 _LOG = logging.getLogger(__name__)
 _WGS_84 = "EPSG:4326"
-_EXACT_AS_FLOAT_BELOW = 10**15
+# A point at 0,0 stands for an unknown place if the layer's other points lie at least so far from there.
+_FAR_FROM_ORIGIN_DEG = 5
+_FAR_FROM_ORIGIN_M = 50_000
 _ASSIGN_CRS = Cure(
     plain="Assign it in your GIS and save the file again. For a network or a population, crs in study.toml also does.",
     application="Assign it in your GIS and save the file again. For roads or people, you may also name it here.",
@@ -41,48 +44,9 @@ _SAVE_ONE_LAYER = Cure(
 )
 
 
-@dataclass(frozen=True)
-class Layer:
-    """A layer is features, each with a shape and attributes.
-
-    Attributes:
-        shapes: The shape of each feature in WGS 84, or None if it has none.
-        columns: The attributes, by column key.
-        crs: The name of the coordinate system that the shapes came in.
-    """
-
-    shapes: Array
-    columns: dict[str, Array]
-    crs: str = "WGS 84"
-
-    def table(self, path: Path, roles: dict[str, str]) -> Table:
-        """Return a table with a row for each feature. `roles` maps each of its columns to one of the layer's."""
-        rows: list[dict[str, Cell]] = [{} for _ in range(len(self.shapes))]
-        for role, key in roles.items():
-            for row, cell in zip(rows, map(_to_cell, self.columns[key].tolist()), strict=False):
-                if cell != "":
-                    row[role] = cell
-        row_numbers = list(range(1, len(rows) + 1))
-        return Table(path=path, columns=roles, rows=rows, row_numbers=row_numbers, separator="", noun="feature")
-
-    def lacking(self, error: InputError, path: Path, key: str) -> InputError:
-        """Return the error for a column that the layer lacks, with its own columns as the candidates."""
-        return with_unmatched(error, [Unmatched("missing_column", path, key, likeliest_first(key, self.columns))])
-
-
-def _to_cell(value: object) -> Cell:
-    """Return an attribute as a table's cell. A whole number too long for a float, such as an id, becomes text."""
-    is_nan = value != value
-    if value is None or is_nan:
-        return ""
-    if isinstance(value, float) or (type(value) is int and abs(value) < _EXACT_AS_FLOAT_BELOW):
-        return float(str(value))
-    return str(value).strip()
-
-
 def layer_names(path: Path, lines: bool = False) -> list[str]:
     """Return the names of a file's layers. With `lines`, those of points and polygons are passed over."""
-    if path.suffix.lower() in PARQUET:
+    if path.suffix.lower() in PARQUET or is_table(path):
         return [path.stem]
     with open_layers(path, prefer_lines=lines) as layers:
         return list(layers)
@@ -92,12 +56,14 @@ def read_layer(path: Path, name: str | None = None, crs: str | None = None, line
     """Return one layer of a GIS file.
 
     Args:
-        path: The file, or an archive that holds it.
+        path: The file, or an archive that holds it. A table serves if it has a column of WKT.
         name: The layer's name. With None, the file must have just one layer.
         crs: The coordinate system, which beats the file's own.
         lines: Whether lines are wanted. Then layers of points and polygons are passed over, and heights are kept.
     """
     layer = read_layer_as_saved(path, name, crs, lines)
+    if is_table(path):
+        return layer  # The table reader has applied the choices.
     chosen_by_key = read_choices(path).by_column_key
     columns = {key: column for key, column in layer.columns.items() if key not in chosen_by_key}
     for key, chosen in chosen_by_key.items():
@@ -113,6 +79,8 @@ def read_layer_as_saved(path: Path, name: str | None, crs: str | None, lines: bo
     _LOG.info("Reading the GIS file %s.", path)
     if path.suffix.lower() in PARQUET:
         return frame_layer(_read_parquet(path), path, crs, lines)
+    if is_table(path):
+        return _table_layer(path, crs, lines)
     with open_layers(path, prefer_lines=lines) as layers:
         source = _choose_layer(path, layers, name)
         info = pyogrio.read_info(source.dataset, layer=source.name)
@@ -122,9 +90,23 @@ def read_layer_as_saved(path: Path, name: str | None, crs: str | None, lines: bo
         )
     if info["driver"] == "ESRI Shapefile":
         columns = [_with_mended_encoding(column) for column in columns]
-    shapes = shapely.from_wkb(wkb, on_invalid="fix")
     fields = dict(zip(metadata["fields"], columns, strict=True))
-    return _layer_in_degrees(path, crs or metadata["crs"], shapes, fields)
+    return _layer_in_degrees(path, crs or metadata["crs"], decode_wkb(wkb), fields)
+
+
+def _table_layer(path: Path, crs: str | None, lines: bool) -> Layer:
+    """Return the layer of a table with shapes. With no coordinate system named, they must be in degrees."""
+    table, shapes_key, wkt, own_crs = read_wkt_table(path)
+    decoded = decode_wkt(wkt)
+    if not lines:
+        decoded = decoded._replace(shapes=shapely.force_2d(decoded.shapes))
+    xy = shapely.get_coordinates(decoded.shapes)
+    if not own_crs and 2 * _fits_the_globe(xy).sum() > len(xy):
+        own_crs = _WGS_84
+    keys = [key for key in table.columns if key != shapes_key]
+    fields = {key: np.array([row.get(key) for row in table.rows], object) for key in keys}
+    layer = _layer_in_degrees(path, crs or own_crs, decoded, fields, np.array(table.row_numbers))
+    return replace(layer, noun=table.noun, separator=table.separator)
 
 
 def _choose_layer(path: Path, layers: Mapping[str, LayerSource], name: str | None) -> LayerSource:
@@ -176,7 +158,7 @@ def frame_layer(frame: Any, name: Path | str, crs: str | None = None, lines: boo
     shapes = np.array(frame.geometry.values, object)
     if not lines:
         shapes = shapely.force_2d(shapes)
-    return _layer_in_degrees(name, crs or frame.crs, shapes, columns)
+    return _layer_in_degrees(name, crs or frame.crs, DecodedShapes(shapes, [], []), columns)
 
 
 def _series_to_array(series: Any) -> Array:
@@ -191,16 +173,19 @@ def _series_to_array(series: Any) -> Array:
 
 def geojson_layer(content: dict[str, Any], name: str) -> Layer:
     """Return the layer of GeoJSON that came in a request. It is parsed here, as GDAL would follow a link in it."""
+    not_geojson = InputError(f"{name}: it is not GeoJSON. Give a FeatureCollection, a Feature or a geometry.")
     try:
         features = content.get("features", [content])
         geometries = [_geometry_json(feature) for feature in features]
-        shapes = shapely.force_2d(shapely.from_geojson(np.array(geometries, object)))
+        decoded = decode_geojson(np.array(geometries, object))
         rows = [feature.get("properties") or {} for feature in features]
         fields = dict.fromkeys(key for row in rows for key in row)
         columns = {key: _properties_to_array([row.get(key) for row in rows]) for key in fields}
     except (shapely.errors.GEOSException, AttributeError, TypeError, OverflowError):
-        raise InputError(f"{name}: it is not GeoJSON. Give a FeatureCollection, a Feature or a geometry.") from None
-    return _layer_in_degrees(name, _WGS_84, shapes, columns)
+        raise not_geojson from None
+    if decoded.damaged and shapely.is_missing(decoded.shapes).all():
+        raise not_geojson
+    return _layer_in_degrees(name, _WGS_84, decoded._replace(shapes=shapely.force_2d(decoded.shapes)), columns)
 
 
 def _geometry_json(feature: Any) -> object:
@@ -218,16 +203,42 @@ def _properties_to_array(values: list[object]) -> Array:
     return np.array([str(value) if value else value for value in values], object)
 
 
-def _layer_in_degrees(path: Path | str, crs: object, shapes: Array, fields: dict[str, Array]) -> Layer:
+def _layer_in_degrees(
+    path: Path | str, crs: object, decoded: DecodedShapes, fields: dict[str, Array], numbers: Array | None = None
+) -> Layer:
     """Return a layer from shapes in any coordinate system. The array of shapes is changed in place."""
+    shapes = decoded.shapes
     shapes[shapely.is_empty(shapes)] = None
-    columns = dict(zip(column_keys(fields), fields.values(), strict=True))
-    if shapely.is_missing(shapes).all():
-        return Layer(shapes=shapes, columns=columns)
-    system = coordinate_system(crs, path)
-    xyz = shapely.get_coordinates(shapes, include_z=True)
-    xyz[:, :2] = to_degrees(xyz[:, :2], system, path)
-    return Layer(shapes=shapely.set_coordinates(shapes, xyz), columns=columns, crs=system.name)
+    layer = Layer(shapes, dict(zip(column_keys(fields), fields.values(), strict=True)), numbers=numbers)
+    damage = dict.fromkeys(decoded.damaged, "has a shape that is cut off, or has too few points")
+    if not shapely.is_missing(shapes).all():
+        system = coordinate_system(crs, path)
+        layer = replace(layer, crs=system.name)
+        damage |= _move_to_degrees(shapes, system, path)
+    return replace(
+        layer,
+        damage={layer.number(index): cause for index, cause in damage.items()},
+        mended=[layer.number(index) for index in decoded.mended],
+    )
+
+
+def _move_to_degrees(shapes: Array, system: CRS, path: Path | str) -> dict[int, str]:
+    """Move shapes to WGS 84 in place. A few that lie nowhere become None, and why is returned by their index."""
+    xyz, shape_of_point = shapely.get_coordinates(shapes, include_z=True, return_index=True)
+    lonlat = _transformed(xyz[:, :2], system)
+    misfits = np.unique(shape_of_point[~_fits_the_globe(lonlat)]).tolist()
+    if 2 * len(misfits) >= shapely.is_geometry(shapes).sum():
+        raise _misfit_error(path, system)
+    damage = dict.fromkeys(misfits, f"has coordinates that do not fit {system.name}")
+    is_origin = (xyz[:, :2] == 0).all(axis=1)
+    far = _FAR_FROM_ORIGIN_DEG if system.is_geographic else _FAR_FROM_ORIGIN_M
+    if is_origin.any() and np.median(np.hypot(xyz[:, 0], xyz[:, 1])) > far:
+        damage |= dict.fromkeys(shape_of_point[is_origin].tolist(), "has a point at 0,0, far from all the others")
+    xyz[:, :2] = lonlat
+    is_kept = ~np.isin(shape_of_point, list(damage))
+    shapes[list(damage)] = None
+    shapely.set_coordinates(shapes, xyz[is_kept])
+    return damage
 
 
 def coordinate_system(crs: object, path: Path | str) -> CRS:
@@ -246,9 +257,21 @@ def coordinate_system(crs: object, path: Path | str) -> CRS:
 
 def to_degrees(xy: Array, system: CRS, path: Path | str) -> Array:
     """Return points, given as [point, axis], in WGS 84. Refuse them if they cannot be in the given system."""
-    transformer = Transformer.from_crs(system, _WGS_84, always_xy=True)
-    lonlat = np.column_stack(transformer.transform(*split_axes(xy)))
-    if not (np.abs(lonlat) <= [180, 90]).all():
-        error = InputError(f"{path}: its coordinates do not fit {system.name}. Find its true coordinate system.")
-        raise with_cure(error, _ASSIGN_CRS)
+    lonlat = _transformed(xy, system)
+    if not _fits_the_globe(lonlat).all():
+        raise _misfit_error(path, system)
     return lonlat
+
+
+def _transformed(xy: Array, system: CRS) -> Array:
+    transformer = Transformer.from_crs(system, _WGS_84, always_xy=True)
+    return np.column_stack(transformer.transform(*split_axes(xy)))
+
+
+def _fits_the_globe(lonlat: Array) -> Array:
+    return np.asarray((np.abs(lonlat) <= [180, 90]).all(axis=1))
+
+
+def _misfit_error(path: Path | str, system: CRS) -> InputError:
+    error = InputError(f"{path}: its coordinates do not fit {system.name}. Find its true coordinate system.")
+    return with_cure(error, _ASSIGN_CRS)

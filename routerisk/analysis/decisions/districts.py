@@ -13,10 +13,12 @@ from routerisk.compute.arrays import Array
 from routerisk.cures import Cure
 from routerisk.errors import InputError, with_cure
 from routerisk.exposure.people import polygons_only
-from routerisk.io.gis import Layer
+from routerisk.io.layer import Layer
+from routerisk.io.layer_flaws import POLYGON, sift_shapes
 from routerisk.io.limits import require_within
 from routerisk.notices import Notice
 from routerisk.notices.decisions import DISTRICTS_OVERLAP
+from routerisk.notices.layers import FEATURES_LEFT_OUT
 from routerisk.storage.data import StudyData
 
 _NAME_COLUMNS = ("name", "district", "naam", "namn", "nom", "label")
@@ -122,19 +124,16 @@ def grid_districts(study: StudyData, side_m: float | None, area: Area | None = N
 def layer_districts(study: StudyData, layer: Layer, source: Path | str) -> Districts:
     """Return the districts whose outlines are the polygons of a layer. `source` names the layer in messages."""
     require_within(source, len(layer.shapes), _MOST_DISTRICTS, "districts", "Join them into larger ones.")
-    not_polygons = np.flatnonzero(shapely.get_dimensions(layer.shapes) != 2)
-    if len(not_polygons):
-        raise InputError(f"{source}, feature {not_polygons[0] + 1}: it is no polygon. Give each district's outline.")
+    sifted = sift_shapes(layer, source, [POLYGON])
+    layer = sifted.layer
     names = _district_names(layer, source)
     shapes = polygons_only(study.map.projection.shapes_to_metres(layer.shapes))
     if not shapely.intersects(shapes, study.exposure.known_area).any():
         raise InputError(f"{source} lies outside the study. Check its coordinate system.")
-    empty = np.flatnonzero(shapely.is_empty(shapes))
-    if len(empty):
-        raise InputError(f"{source}, feature {empty[0] + 1}: it has no area. Mend or remove it.")
     shapely.prepare(shapes)
     file = Path(source).name
-    return Districts(names=names, shapes=shapes, grid=None, source=file, notices=_overlap_notices(shapes, names, file))
+    notices = sifted.notices(FEATURES_LEFT_OUT) + _overlap_notices(shapes, names, file)
+    return Districts(names=names, shapes=shapes, grid=None, source=file, notices=notices)
 
 
 def _district_names(layer: Layer, source: Path | str) -> list[str]:
@@ -143,7 +142,7 @@ def _district_names(layer: Layer, source: Path | str) -> list[str]:
     column = _name_column(layer)
     if column:
         names = layer.table(Path(source), {"name": column}).texts("name")
-    return [name or f"district {number}" for number, name in enumerate(names, 1)]
+    return [name or f"district {layer.number(index)}" for index, name in enumerate(names)]
 
 
 def _name_column(layer: Layer) -> str | None:

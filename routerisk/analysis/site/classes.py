@@ -9,7 +9,7 @@ from routerisk.analysis.site.geometry import shapes_in_metres
 from routerisk.analysis.site.population import rectangle_attributes
 from routerisk.analysis.site.preparation import PreparedSite
 from routerisk.errors import InputError, did_you_mean
-from routerisk.io.gis import Layer
+from routerisk.io.layer import Layer
 from routerisk.notices import Notice
 from routerisk.notices.criteria import AREA_USE_NOT_GIVEN, AREA_USE_UNKNOWN
 from routerisk.parameters import Parameters

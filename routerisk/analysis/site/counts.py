@@ -39,6 +39,7 @@ class AreaCounts:
 
     def __init__(self, areas: NamedLayer, parameters: Parameters, locale: Locale | None) -> None:
         self._name = areas.name
+        self._areas = areas
         self._shapes = areas.layer.shapes
         self._attributes = _checked_attributes(areas)
         self._parameters = parameters
@@ -153,7 +154,7 @@ class AreaCounts:
     def _refuse(self, is_faulty: Array, problem: str) -> None:
         if self._is_rectangle and is_faulty.any():
             raise InputError(f"{self._name}: {problem}")
-        refuse_features(self._name, is_faulty, problem)
+        refuse_features(self._areas, is_faulty, problem)
 
     def _country(self) -> str | None:
         if self._locale:

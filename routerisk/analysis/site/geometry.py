@@ -65,10 +65,10 @@ def as_geojson(ground: shapely.Geometry, projection: Projection | None) -> GeoJs
     return dict(shapely.geometry.mapping(in_degrees))
 
 
-def refuse_features(layer_name: str, is_faulty: Array, problem: str) -> None:
+def refuse_features(named: NamedLayer, is_faulty: Array, problem: str) -> None:
     """Raise an InputError that names the first faulty feature of a layer, if there is one."""
     if is_faulty.any():
-        raise InputError(f"{layer_name}, feature {is_faulty.argmax() + 1}: {problem}")
+        raise InputError(f"{named.name}, feature {named.layer.number(int(is_faulty.argmax()))}: {problem}")
 
 
 def shapes_in_metres(named: NamedLayer, projection: Projection, kind: Literal["line", "polygon"]) -> Array:
@@ -77,7 +77,7 @@ def shapes_in_metres(named: NamedLayer, projection: Projection, kind: Literal["l
     if not len(layer.shapes):
         raise InputError(f"{name} holds no features. Draw a {kind} in it.")
     is_other_kind = shapely.get_dimensions(layer.shapes) != _DIMENSIONS[kind]
-    refuse_features(name, is_other_kind, f"it is no {kind}. Draw it as one, or remove it.")
+    refuse_features(named, is_other_kind, f"it is no {kind}. Draw it as one, or remove it.")
     corners = shapely.get_num_coordinates(layer.shapes).sum()
     require_within(name, corners, _MOST_CORNERS[kind], "corners", "Simplify it, or clip it to the site.")
 
@@ -85,16 +85,16 @@ def shapes_in_metres(named: NamedLayer, projection: Projection, kind: Literal["l
     if not np.isfinite(shapely.bounds(shapes)).all():
         raise InputError(f"{name} lies far from the site. Check its coordinate system, and that longitude comes first.")
     if kind == "polygon":
-        _refuse_crossing_edges(name, shapes, projection)
+        _refuse_crossing_edges(named, shapes, projection)
         shapes = polygons_only(shapes)
         size = shapely.area(shapes)
     else:
         size = shapely.length(shapes)
-    refuse_features(name, size < _LEAST_SIZE, "it has no size. Draw it again, or remove it.")
+    refuse_features(named, size < _LEAST_SIZE, "it has no size. Draw it again, or remove it.")
     return shapes
 
 
-def _refuse_crossing_edges(layer_name: str, shapes: Array, projection: Projection) -> None:
+def _refuse_crossing_edges(named: NamedLayer, shapes: Array, projection: Projection) -> None:
     """Raise an InputError that says where an outline crosses itself. A spike or a loop of no size is let pass."""
     for feature in np.flatnonzero(~shapely.is_valid(shapes)):
         for ring in shapely.get_rings(shapely.get_parts(shapes[feature])):
@@ -113,7 +113,8 @@ def _refuse_crossing_edges(layer_name: str, shapes: Array, projection: Projectio
             first, second = min(pairs.tolist())
             lon, lat = projection.to_degrees(shapely.get_coordinates(edges[first].intersection(edges[second])))[0]
             raise InputError(
-                f"{layer_name}, feature {feature + 1}: its edges cross at latitude {lat:.5f}, longitude {lon:.5f}, "
+                f"{named.name}, feature {named.layer.number(feature)}: its edges cross at latitude {lat:.5f}, "
+                f"longitude {lon:.5f}, "
                 f"where the edge from corner {first + 1} meets the edge from corner {second + 1}. "
                 "Give its corners in their order round it."
             )

@@ -8,7 +8,8 @@ from typing import NamedTuple
 from routerisk.errors import InputError, at_place
 from routerisk.frequency.hourly_weather import read_weather
 from routerisk.frequency.weather import Weather, wind_rose
-from routerisk.io.gis import Layer, geojson_layer, read_layer
+from routerisk.io.gis import geojson_layer, read_layer
+from routerisk.io.layer import Layer
 from routerisk.io.table import table_of
 from routerisk.io.text import read_toml, sha256
 from routerisk.parameters import Parameters

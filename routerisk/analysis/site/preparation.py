@@ -38,6 +38,8 @@ from routerisk.methods.swedish_sheet import SwedishSheetMethod
 from routerisk.methods.zones import ZoneMethod
 from routerisk.notices import Notice
 from routerisk.notices import sites as notices
+from routerisk.io.layer_flaws import LINE, POLYGON, sift_shapes
+from routerisk.notices.layers import SITE_FEATURES_LEFT_OUT
 from routerisk.parameters import Parameters
 from routerisk.schemas.requests import Mode
 from routerisk.schemas.site import Measure, PlannedRectangle, Site, WeatherClass
@@ -109,7 +111,7 @@ class PreparedSite:
             if isinstance(self._site.indoor, PlannedRectangle):
                 planned = self._count(rectangle_attributes(self._site))
             return rectangle_population(self._site, planned)
-        areas = self._files.layer(self._site.areas, "areas")
+        areas = self._without_flaws(self._files.layer(self._site.areas, "areas"), POLYGON)
         self.areas = areas
         self.projection = self._study.map.projection if self._study else _projection_around(areas.layer.shapes)
         shapes = shapes_in_metres(areas, self.projection, "polygon")
@@ -135,7 +137,16 @@ class PreparedSite:
     def _lines_of(self, request: SourceRequest) -> Array:
         if request.line is None or self.projection is None:
             return straight_line(self.population.plot, request.offset_m)
-        return drawn_lines(self._files.layer(request.line, "line"), self.projection, self.population.plot)
+        lines = self._without_flaws(self._files.layer(request.line, "line"), LINE)
+        return drawn_lines(lines, self.projection, self.population.plot)
+
+    def _without_flaws(self, named: NamedLayer, dimension: int) -> NamedLayer:
+        """Return a layer without the few features whose shapes cannot be used, and add a notice that names them."""
+        if not len(named.layer.shapes):
+            return named
+        sifted = sift_shapes(named.layer, named.name, [dimension])
+        self.notices += sifted.notices(SITE_FEATURES_LEFT_OUT)
+        return named._replace(layer=sifted.layer)
 
     def _choose_model(self) -> SiteModel:
         """Return the model that fits the method and the way in which the site is given."""

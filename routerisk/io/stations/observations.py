@@ -54,14 +54,9 @@ class HourlyObservations:
 
     def only(self, rows: Array) -> "HourlyObservations":
         """Return the observations of some rows, which are given by their indices."""
-        table = replace(
-            self.table,
-            rows=[self.table.rows[row] for row in rows],
-            row_numbers=[self.table.row_numbers[row] for row in rows],
-        )
         return replace(
             self,
-            table=table,
+            table=self.table.only(rows),
             clock=self.clock[rows],
             utc_offset_h=self.utc_offset_h[rows],
             speed_m_s=self.speed_m_s[rows],

@@ -45,8 +45,6 @@ def read_smhi(file: TableFile) -> HourlyObservations:
         from_deg=np.where(varies, np.nan, direction),
         varies=varies,
         oktas=np.full(len(clock), np.nan),
-        lonlat=lonlat_of(
-            preamble_value(file, "longitud_(decimalgrader)"), preamble_value(file, "latitud_(decimalgrader)")
-        ),
+        lonlat=lonlat_of(lon, lat),
         zone_h=CENTRAL_EUROPE_H,
     )

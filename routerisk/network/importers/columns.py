@@ -14,7 +14,7 @@ import numpy as np
 from routerisk.compute.arrays import Array
 from routerisk.cures import Cure
 from routerisk.errors import InputError, Unmatched, did_you_mean, likeliest_first, with_cure, with_unmatched
-from routerisk.io.gis import Layer
+from routerisk.io.layer import Layer
 from routerisk.io.osm import Tags
 from routerisk.io.spelling import column_key, folded
 from routerisk.io.table import Table

@@ -1,6 +1,7 @@
 """This module holds roads that do not come from an OpenStreetMap file, and makes them from a GIS layer."""
 
 import logging
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,7 +10,8 @@ import shapely
 from routerisk.compute.arrays import Array, group_indices
 from routerisk.cures import Cure
 from routerisk.errors import InputError, with_cure
-from routerisk.io.gis import Layer
+from routerisk.io.layer import Layer
+from routerisk.io.layer_flaws import LINE, left_out_notice, mended_notices, sift_shapes
 from routerisk.io.osm import OsmMap, Tags, Ways
 from routerisk.io.projection import Projection
 from routerisk.io.shapes import Shapes
@@ -20,8 +22,9 @@ from routerisk.network.importers.columns import RoadAttributes
 from routerisk.network.importers.joining import join_lines
 from routerisk.network.importers.merged_tags import plain_tags
 from routerisk.network.importers.road_matching import BY_ID, RoadMatch
-from routerisk.network.importers.user_rules import LIMIT_COLUMNS
+from routerisk.network.importers.user_rules import LIMIT_COLUMNS, rules_by_row
 from routerisk.notices import Notice
+from routerisk.notices.layers import ROADS_LEFT_OUT, RULED_ROADS_LEFT_OUT
 from routerisk.notices.network import (
     BANS_UNKNOWN,
     LINES_CROSS_UNJOINED,
@@ -31,10 +34,14 @@ from routerisk.notices.network import (
 )
 from routerisk.regulations import rules
 from routerisk.schemas.inputs import NetworkSettings
+from routerisk.wording import counted
 
 _LOG = logging.getLogger(__name__)
 
 _MOST_PIECES_NAMED = 5
+_FURTHEST_FROM_THE_MIDDLE_M = 1_000_000
+_MOST_STRAYS_SHARE = 0.25
+_VALUES_THAT_BAR_NOTHING = ("yes", "designated", "permissive", "none", "default")
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,14 +92,20 @@ class UserRoads:
         )
 
 
-def roads_of_layer(layer: Layer, attributes: RoadAttributes, settings: NetworkSettings) -> UserRoads:
-    """Return the roads of a GIS layer, with their lines joined where they meet or nearly meet."""
+def roads_of_layer(
+    layer: Layer, attributes: RoadAttributes, settings: NetworkSettings, unreadable: Mapping[int, str]
+) -> UserRoads:
+    """Return the roads of a GIS layer, with their lines joined where they meet or nearly meet.
+
+    The features whose rules are `unreadable` are left out. That holds the message about each, by its index.
+    """
     table = attributes.table
     tags = attributes.tags
     if attributes.from_osm:
         tags = [plain_tags(feature, may_be_reversed="reversed" in feature) for feature in tags]
     is_road = np.array([feature.get("highway") in HIGHWAYS for feature in tags], bool)
-    lines, row = _road_lines(layer, table, tags, is_road)
+    flaws = _shape_flaws(layer, table, is_road) | {row: cause for row, cause in unreadable.items() if is_road[row]}
+    lines, row = _road_lines(layer, table, tags, is_road & ~np.isin(np.arange(len(tags)), list(flaws)))
     lines, projection = _project(lines, table)
 
     within_m = settings.join_within_m
@@ -108,11 +121,18 @@ def roads_of_layer(layer: Layer, attributes: RoadAttributes, settings: NetworkSe
         lonlat=projection.to_degrees(joined.xy),
     )
 
-    summary = [f"{len(lines):,} lines in {layer.crs}."]
+    summary = [f"{counted(len(lines), 'line')} in {layer.crs}."]
     if not is_road.all():
         summary.append(f"{(~is_road).sum():,} more are left out by their class.")
     summary.append(_describe_columns(attributes))
     summary.append(f"{joined.gaps_closed:,} gaps of up to {within_m:g} m were closed.")
+    unknown_rules = _unknown_rule_notices(attributes, ways)
+    notices = _layer_notices(attributes, joined.crossings, projection) + mended_notices(layer, table.path)
+    ruled = _ruled_features(table, tags, flaws) | unreadable.keys()
+    for notice_type, is_ruled, found in ((RULED_ROADS_LEFT_OUT, True, unknown_rules), (ROADS_LEFT_OUT, False, notices)):
+        causes = {row: cause for row, cause in flaws.items() if (row in ruled) == is_ruled}
+        if causes:
+            found.append(left_out_notice(notice_type, table.path, causes))
     return UserRoads(
         name=table.path.name,
         ways=ways,
@@ -120,8 +140,8 @@ def roads_of_layer(layer: Layer, attributes: RoadAttributes, settings: NetworkSe
         source_kind="feature",
         from_osm=attributes.from_osm,
         read=summary,
-        unknown_rules=_unknown_rule_notices(attributes, ways),
-        notices=_layer_notices(attributes, joined.crossings, projection),
+        unknown_rules=unknown_rules,
+        notices=notices,
         table=table,
         way_row=row.tolist(),
     )
@@ -157,21 +177,41 @@ def loose_pieces(name: str, links: Links, projection: Projection) -> list[Notice
     return [NETWORK_DISCONNECTED(count=len(others), source=name, length_km=length_km, longest="; ".join(descriptions))]
 
 
-def _road_lines(layer: Layer, table: Table, tags: list[Tags], is_road: Array) -> tuple[Array, Array]:
-    """Return the single lines that the roads are drawn with, and each one's row in the table."""
-    dimension = shapely.get_dimensions(layer.shapes)
-    if not (is_road & (dimension == 1)).any():
+def _shape_flaws(layer: Layer, table: Table, is_road: Array) -> dict[int, str]:
+    """Return a sentence on each road whose shape cannot be used, by its index. Refuse a layer that has no lines."""
+    if not layer.damage and not (is_road & (shapely.get_dimensions(layer.shapes) == LINE)).any():
         give_lines = Cure(
             plain="Give a layer of lines. People are an input of their own.",
             command_line="Give a layer of lines; people go in with --population.",
         )
         raise with_cure(InputError(f"{table.path} holds no roads."), give_lines)
-    faulty_rows = np.flatnonzero(is_road & (dimension != 1))
-    if len(faulty_rows):
-        fault = "has no shape" if dimension[faulty_rows[0]] < 0 else "is no line"
-        cure = "Draw it or remove it; if the file is cut off, export it again."
-        raise table.error(faulty_rows[0], f"it {fault}. {cure}")
+    flaws = sift_shapes(layer, table.path, [LINE], is_road).flaws
+    lonlat, feature = shapely.get_coordinates(np.where(is_road, layer.shapes, None), return_index=True)
+    if not len(lonlat):
+        return flaws
+    middle = lonlat[np.argsort(lonlat[:, 1])[len(lonlat) // 2]]
+    distance_m = np.hypot(*Projection(*middle.tolist()).to_metres(lonlat).T)
+    strays = np.unique(feature[~(distance_m < _FURTHEST_FROM_THE_MIDDLE_M)]).tolist()
+    if len(strays) > _MOST_STRAYS_SHARE * is_road.sum():
+        return flaws
+    return {row: f"{layer.label(row)} lies over 1,000 km from the others." for row in strays} | flaws
 
+
+def _ruled_features(table: Table, tags: list[Tags], rows: Collection[int]) -> set[int]:
+    """Return those of some features that have a ban or a limit, in a column or in a tag."""
+    if not rows:
+        return set()
+    given_rules = rules_by_row(table)
+    ruled = set()
+    for row in rows:
+        families = {rules.family_of(key) for key, value in tags[row].items() if value not in _VALUES_THAT_BAR_NOTHING}
+        if given_rules[row] or any(family and family != "oneway" for family in families):
+            ruled.add(row)
+    return ruled
+
+
+def _road_lines(layer: Layer, table: Table, tags: list[Tags], is_road: Array) -> tuple[Array, Array]:
+    """Return the single lines that the roads are drawn with, and each one's row in the table."""
     lines, row = shapely.get_parts(layer.shapes, return_index=True)
     is_line = shapely.get_type_id(lines) == shapely.GeometryType.LINESTRING
     is_kept = is_road[row] & is_line & (shapely.length(lines) > 0)
