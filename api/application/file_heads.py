@@ -9,6 +9,8 @@ from pydantic import Field
 from routerisk.errors import InputError
 from routerisk.io import gis
 from routerisk.io.sheets import Cell, Sheet, cell_text, read_sheets
+from routerisk.io.stations.files import unpack
+from routerisk.io.stations.formats import has_headings
 from routerisk.schemas.base import Result
 
 from .file_checks import ending_of, is_table
@@ -34,6 +36,8 @@ def file_head(path: Path, role: Role, file: KeptFile) -> FileHead:
     """Return the head of a role's file. It is empty if the file cannot be read, which its reader then says."""
     head = FileHead()
     with suppress(InputError):
+        if role == "weather" and not _is_one_table(path):
+            return head
         if is_table(file.name, role):
             return _table_head(path, file.choices.encoding)
         if ending_of(file.name, role) in LAYERS:
@@ -44,6 +48,12 @@ def file_head(path: Path, role: Role, file: KeptFile) -> FileHead:
             head.rows = [[_shown(cell) for cell in row] for row in zip(*columns, strict=True)]
             head.row_count = len(layer.shapes)
     return head
+
+
+def _is_one_table(weather_file: Path) -> bool:
+    """Return whether a weather file has headings to show. An archive of several files and JSON have none."""
+    files = unpack(weather_file)
+    return len(files) == 1 and has_headings(files[0])
 
 
 def _table_head(path: Path, encoding: str | None) -> FileHead:

@@ -10,15 +10,15 @@ import numpy as np
 
 from routerisk.compute.arrays import Array
 from routerisk.frequency.point_counts import counts_at_points, place_counts
-from routerisk.io.count_points import CountPoints
-from routerisk.network.importers.point_matching import NO_POINT
-from routerisk.parameters import Parameters
 from routerisk.frequency.traffic import TRAFFIC, refuse_unlikely_counts
+from routerisk.io.count_points import CountPoints
 from routerisk.io.table import Table, read_table
 from routerisk.network.graph.links import KINDS, SLIP_ROADS, Links
 from routerisk.network.graph.segments import Segments
+from routerisk.network.importers.point_matching import NO_POINT
 from routerisk.network.importers.road_matching import BY_ID, RoadMatch, match_rows
 from routerisk.network.modes.base import Network
+from routerisk.parameters import Parameters
 from routerisk.schemas.requests import Mode
 
 TRAFFIC_COLUMNS = ("vehicles_per_day", "heavy_per_day", "heavy_share")
@@ -122,7 +122,9 @@ def _with_counts(segments: Segments, chosen: Array, counts: TrafficCounts) -> tu
     return counted, [f"Traffic, for the road users: on {length_km:,.1f} km of road."]
 
 
-def with_traffic_of_flows(path: Path, networks: dict[Mode, Network], parameters: Parameters) -> tuple[dict[Mode, Network], list[str]]:
+def with_traffic_of_flows(
+    path: Path, networks: dict[Mode, Network], parameters: Parameters
+) -> tuple[dict[Mode, Network], list[str]]:
     """Return the networks with the traffic in a table of flows, which has been read as flows without a fault."""
     points = counts_at_points(path, parameters)
     if points:

@@ -3,16 +3,14 @@
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from routerisk.builder.overrides import check_cells, override_columns
-from routerisk.compute.arrays import Array
 from routerisk.errors import InputError
 from routerisk.frequency.traffic import TRAFFIC
 from routerisk.io.layer import Layer
 from routerisk.io.layer_flaws import left_out_notice, refused_rows
 from routerisk.io.spelling import column_key
 from routerisk.io.table import Table
+from routerisk.io.table_parts import only_rows
 from routerisk.network.importers.columns import ROLES, RoadAttributes, read_attributes
 from routerisk.network.importers.own_export import exported_roads, is_own_export
 from routerisk.network.importers.user_roads import UserRoads, roads_of_layer
@@ -52,7 +50,7 @@ def _roads(layer: Layer, attributes: RoadAttributes, settings: NetworkSettings) 
     try:
         check_cells(table)
     except InputError as error:
-        refused = refused_rows(error, len(table.rows), lambda rows: check_cells(table.only(rows)), table.path)
+        refused = refused_rows(error, len(table.rows), lambda rows: check_cells(only_rows(table, rows)), table.path)
     else:
         return roads_of_layer(layer, attributes, settings, unreadable={})
     rows = list(table.rows)
@@ -73,7 +71,7 @@ def _roads(layer: Layer, attributes: RoadAttributes, settings: NetworkSettings) 
 
 def _has_readable_rules(table: Table, row: int) -> bool:
     try:
-        rules_by_row(table.only([row]))
+        rules_by_row(only_rows(table, [row]))
     except InputError:
         return False
     return True

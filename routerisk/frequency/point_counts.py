@@ -138,7 +138,8 @@ def _notices(placed: PlacedCounts, roads: Links) -> list[Notice]:
     matches = placed.matches
     file = points.table.path.name
     notices = list(points.notices)
-    unmatched = [points.label(point) for point in np.flatnonzero(matches.is_on_map & (matches.link_of_point < 0))]
+    is_unmatched = matches.is_on_map & (matches.link_of_point == NO_POINT)
+    unmatched = [points.label(point) for point in np.flatnonzero(is_unmatched).tolist()]
     if unmatched:
         counts = counted(len(unmatched), "count")
         notices.append(COUNT_POINTS_UNMATCHED(file=file, counts=counts, rows=listed(unmatched, _MOST_NAMED)))

@@ -19,6 +19,7 @@ from routerisk.io.layer_flaws import POINT, sift_shapes
 from routerisk.io.sheets import Cell, cell_text
 from routerisk.io.spelling import column_key, folded, joined_key, plain_whole
 from routerisk.io.table import Table, TableFile
+from routerisk.io.table_parts import only_rows
 from routerisk.notices import Notice
 from routerisk.notices.counts import COUNT_POINTS_UNPLACED
 from routerisk.wording import counted, listed
@@ -76,7 +77,7 @@ class CountPoints:
 
     def table_of(self, points: Iterable[int]) -> Table:
         """Return the rows of some points, one point after another."""
-        return self.table.only([row for point in points for row in self.rows[point]])
+        return only_rows(self.table, [row for point in points for row in self.rows[point]])
 
     def label(self, point: int) -> str:
         """Return a point's first row and its road, for a message."""

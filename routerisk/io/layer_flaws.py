@@ -133,7 +133,7 @@ def refused_rows(error: InputError, count: int, read: Callable[[Array], object],
     most = min(count // _FEATURES_PER_FLAWED_VALUE, _MOST_FLAWED_VALUES)
     if unmatched_in(error) or not most:
         raise error
-    refused = {}
+    refused: dict[int, str] = {}
     pending = np.array_split(np.arange(count), 2)
     while pending and len(refused) <= most:
         rows = pending.pop()
@@ -159,7 +159,7 @@ def _with_rings_filled(layer: Layer) -> Layer:
     shapes = layer.shapes.copy()
     for index in rings:
         shapes[index] = shapely.Polygon(shapes[index])
-    return replace(layer, shapes=shapes, mended=[*layer.mended, *map(layer.number, rings)])
+    return replace(layer, shapes=shapes, mended=[*layer.mended, *map(layer.number, rings.tolist())])
 
 
 def _has_no_size(shapes: Array, dimension: Array) -> Array:

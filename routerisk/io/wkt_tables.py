@@ -16,6 +16,7 @@ from routerisk.io.table import Table, TableFile
 
 _WKT = re.compile(r"(?i)(?:SRID=(?P<srid>\d+);)?\s*(?:MULTI)?(?:POINT|LINESTRING|POLYGON|GEOMETRYCOLLECTION)[ ZM]*\(")
 _SYSTEM_IN_ABOUT_FILE = re.compile(r"^Coordinate system: (\w+:\w+)", re.MULTILINE)
+_USUAL_HEADINGS = ("wkt", "geometry", "wkt_geom", "geom", "the_geom")
 _SIDECAR_BYTES = 100_000
 
 
@@ -74,12 +75,12 @@ def read_wkt_table(path: Path) -> WktTable:
 
 
 def _wkt_key(file: TableFile) -> str | None:
-    """Return the key of the heading above the first whole shape near the top of a table, if there is one."""
-    for heading in (*file.likely_header[:1], "wkt", "geometry"):
+    """Return the key of the heading above the first shape near the top of a table, if there is one."""
+    for heading in (*_USUAL_HEADINGS, *file.likely_header[:1]):
         for header in file.rows_with(column_key(heading))[:1]:
             for row in header.top_rows[header.position + 1 :]:
                 for key, cell in zip(map(column_key, header.headings), row, strict=False):
-                    if key and _WKT.match(cell) and cell.endswith(")"):
+                    if key and _WKT.match(cell):
                         return key
     return None
 

@@ -214,7 +214,7 @@ def test_of_a_large_raster_only_what_is_near_is_read(parsed_map, tmp_path, monke
         (box(0, 0, 9, 9), {"population": ["1.250"]}, "feature 1.*could be 1250"),
         (box(0, 0, 9, 9), {"population": [5], "jobs": [-3]}, "feature 1: jobs is -3"),
         (box(0, 0, 9, 9), {"indoor_day": [5]}, "no indoor_night"),
-        ([(0, 0), (9, 9)], {"population": [5]}, "feature 1: it has no area"),
+        ([(0, 0), (9, 9)], {"population": [5]}, "feature 1: it is no polygon or point, but a line"),
         (box(50_000, 0, 50_009, 9), {"population": [5]}, "far from the map"),
     ],
 )

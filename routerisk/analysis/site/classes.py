@@ -93,7 +93,7 @@ def _areas_with_clues(site: Site, prepared: PreparedSite) -> list[tuple[str, sha
         clues = [*_own_clues(layer, index), *of_site]
         if _has_some(layer, "population", index):
             clues.append(_Clue("housing", "It has residents."))
-        areas.append((_text(layer, "name", index) or f"Area {index + 1}", shape, clues))
+        areas.append((_text(layer, "name", index) or f"Area {layer.number(index)}", shape, clues))
     return areas
 
 

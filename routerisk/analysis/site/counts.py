@@ -174,7 +174,8 @@ class AreaCounts:
         return np.where(is_wanted, values, np.nan)
 
     def _column(self, key: str) -> Array:
-        return attribute_numbers(self._name, key, self._attributes.get(key, np.full(len(self._shapes), np.nan)))
+        values = self._attributes.get(key, np.full(len(self._shapes), np.nan))
+        return attribute_numbers(self._name, key, values, layer=self._areas.layer)
 
     def _columns(self, keys: Sequence[str]) -> Array:
         return np.column_stack([self._column(key) for key in keys])

@@ -96,7 +96,7 @@ def shapes_in_metres(named: NamedLayer, projection: Projection, kind: Literal["l
 
 def _refuse_crossing_edges(named: NamedLayer, shapes: Array, projection: Projection) -> None:
     """Raise an InputError that says where an outline crosses itself. A spike or a loop of no size is let pass."""
-    for feature in np.flatnonzero(~shapely.is_valid(shapes)):
+    for feature in np.flatnonzero(~shapely.is_valid(shapes)).tolist():
         for ring in shapely.get_rings(shapely.get_parts(shapes[feature])):
             filled = shapely.Polygon(ring)
             # A part that is drawn the other way round counts as negative, so the area differs from the true one.

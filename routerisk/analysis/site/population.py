@@ -15,7 +15,7 @@ from routerisk.compute.arrays import Array
 from routerisk.errors import InputError
 from routerisk.exposure.people import polygons_only
 from routerisk.exposure.raster import Outlines
-from routerisk.io.gis import Layer
+from routerisk.io.layer import Layer
 from routerisk.notices import Notice
 from routerisk.notices.sites import NOBODY_BY_DAY
 from routerisk.schemas.site import PlannedRectangle, Rectangle, Site

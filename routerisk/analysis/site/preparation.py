@@ -27,6 +27,7 @@ from routerisk.analysis.site.zones import SheetModel, ZoneModel
 from routerisk.compute.arrays import Array
 from routerisk.errors import InputError, field_error
 from routerisk.frequency.weather import DIRECTIONS, Weather, even_weather
+from routerisk.io.layer_flaws import LINE, POLYGON, sift_shapes
 from routerisk.io.projection import Projection
 from routerisk.methods.closed_form import WindShares
 from routerisk.methods.footprint import Method
@@ -38,7 +39,6 @@ from routerisk.methods.swedish_sheet import SwedishSheetMethod
 from routerisk.methods.zones import ZoneMethod
 from routerisk.notices import Notice
 from routerisk.notices import sites as notices
-from routerisk.io.layer_flaws import LINE, POLYGON, sift_shapes
 from routerisk.notices.layers import SITE_FEATURES_LEFT_OUT
 from routerisk.parameters import Parameters
 from routerisk.schemas.requests import Mode

@@ -8,6 +8,7 @@ import numpy as np
 from routerisk.compute.arrays import Array
 from routerisk.errors import InputError
 from routerisk.io.table import Table
+from routerisk.io.table_parts import only_rows
 
 _HALF_AN_HOUR = np.timedelta64(30, "m")
 _HIGHEST_SPEED_M_S = 75
@@ -56,7 +57,7 @@ class HourlyObservations:
         """Return the observations of some rows, which are given by their indices."""
         return replace(
             self,
-            table=self.table.only(rows),
+            table=only_rows(self.table, rows),
             clock=self.clock[rows],
             utc_offset_h=self.utc_offset_h[rows],
             speed_m_s=self.speed_m_s[rows],

@@ -13,7 +13,7 @@ from routerisk.io.osm import Tags
 
 _TELLING_COLUMNS = {"mode", "source_id", "kind", "rules"}
 # An export cannot tell a user's figure from the model's, which must not come back as if it had been measured.
-_RESULT_COLUMNS = ("accident_rate_per_km", "width_m", "vehicles_per_day")
+_RESULT_COLUMNS = ("accident_rate_per_km", "road_type", "width_m", "vehicles_per_day")
 # A condition may hold a semicolon too, so only one that stands before a key and its sign parts two rules.
 _BETWEEN_RULES = re.compile(r"; (?=[A-Za-z][\w:.-]*(?: \[[^\]]*\])?=)")
 _NAME_AND_REF = re.compile(r"(?P<name>.+) \((?P<ref>[^()]*\d.*)\)")

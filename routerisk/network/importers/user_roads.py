@@ -186,7 +186,8 @@ def _shape_flaws(layer: Layer, table: Table, is_road: Array) -> dict[int, str]:
         )
         raise with_cure(InputError(f"{table.path} holds no roads."), give_lines)
     flaws = sift_shapes(layer, table.path, [LINE], is_road).flaws
-    lonlat, feature = shapely.get_coordinates(np.where(is_road, layer.shapes, None), return_index=True)
+    lonlat, road = shapely.get_coordinates(layer.shapes[is_road], return_index=True)
+    feature = np.flatnonzero(is_road)[road]
     if not len(lonlat):
         return flaws
     middle = lonlat[np.argsort(lonlat[:, 1])[len(lonlat) // 2]]
