@@ -108,7 +108,7 @@ def test_people_who_are_left_out_weigh_by_their_number(tmp_path, shape, people, 
 
 def test_nature_events_and_totals_lose_only_their_flawed_features(tmp_path):
     sketch = Sketch()
-    sketch.road([(-900, -900), (0, 0), (900, 0), (1600, 900)])
+    sketch.road(box(-900, -900, 1600, 900))
     for x in (10, 210, 410, 610):
         sketch.way(box(x, 30, x + 40, 70), "building=apartments")
     properties = {"kind": "nature-reserve", "people": 500, "hours_per_year": 50, "residents": 90}
