@@ -199,7 +199,7 @@ class Visit:
             self.page.evaluate(AXE.read_text(encoding="utf-8"))
         violations = self.page.evaluate("async () => (await axe.run({ resultTypes: ['violations'] })).violations")
         found = [(rule["id"], node["html"], node["failureSummary"]) for rule in violations for node in rule["nodes"]]
-        assert found == []
+        assert found == [], found
 
     def expect_to_fit(self):
         """Check that nothing sticks out sideways, and that no word in a table and no figure is broken over lines."""

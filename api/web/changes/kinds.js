@@ -90,7 +90,7 @@ function oneOf(way, parts) {
 
 /** @type {(label: string, key: string, context: Context) => Field<string>} */
 function cargoChoice(label, key, { choices }) {
-  return choice(label, `${key}-cargo`, { "": "All dangerous goods", ...namedCargoes(choices) }, { takesAny: true });
+  return choice(label, `${key}-cargo`, { "": "All cargoes", ...namedCargoes(choices) }, { takesAny: true });
 }
 
 /** @type {Kind["own"]} */
@@ -99,7 +99,7 @@ function closure(key, context) {
   local.element.classList.add("wide");
   return partOf({
     cargo: cargoChoice("Closed to", key, context),
-    hours: input("Hours", `${key}-hours`, { placeholder: "Always; or 07:00-19:00", maxLength: 200 }),
+    hours: input("Hours, as 07:00-19:00", `${key}-hours`, { placeholder: "Always", maxLength: 200 }),
     local_access: local,
   });
 }
@@ -132,7 +132,7 @@ function growth(key, context) {
 function move(key, context) {
   const cargo = cargoChoice("Cargo", key, context);
   const share = number("Share that moves, %", `${key}-share`, { min: 0.1, max: 100, initial: "100" });
-  const onto = input("Onto these roads", `${key}-onto`, { placeholder: "The fastest legal way; or names parted by ;" });
+  const onto = input("Onto these roads, parted by ;", `${key}-onto`, { placeholder: "The fastest legal way" });
   onto.element.classList.add("wide");
   return {
     fields: [cargo, share, onto],

@@ -83,7 +83,7 @@ export function changeList(context, isActing) {
     if (unknown >= 0) drop(`change${unknown + 1}`);
     if (has("editing") && !/^[1-9]\d*$/.test(get("editing"))) drop("editing");
     const old = Object.entries(OLD_KEYS).filter(([key]) => has(key));
-    if (!old.length || !rows.hasRoom) return;
+    if (!has("closed") || !rows.hasRoom) return;
     const closure = { "": "close", ...Object.fromEntries(old.map(([key, ending]) => [ending, get(key)])) };
     amend({ ...rows.replacedBy([...rows.values, closure]), ...Object.fromEntries(old.map(([key]) => [key, null])) });
   });

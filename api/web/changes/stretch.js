@@ -18,7 +18,7 @@ import { pointsField } from "./outlines.js";
 /** @typedef {Pick<Schemas["SegmentProfile"], "id" | "name" | "whole_road" | "length_m" | "geometry">} Segment */
 
 const WITHIN_PIXELS = 25;
-const EXTENTS = { pieces: "The pieces I click", roads: "Whole roads", between: "Between two points" };
+const EXTENTS = { pieces: "Clicked pieces", roads: "Whole roads", between: "Between points" };
 /** @type {Record<string, string>} */
 const NOUNS = { road: "road", rail: "railway", waterway: "waterway", pipeline: "pipeline" };
 

@@ -70,7 +70,7 @@ function inOneLine({ name, unload_t, service_minutes, opens, closes }) {
     opens.text && `opens ${opens.text}`,
     closes.text && `closes ${closes.text}`,
   ];
-  return parts.filter(Boolean).join(", ") || "Amount, time and opening hours";
+  return parts.filter(Boolean).join(", ") || "amount, time and opening hours";
 }
 
 /**
@@ -125,7 +125,7 @@ export function deliveryFields(planned) {
       details,
       follow() {
         badge.textContent = turnOf(at).text;
-        summary.textContent = inOneLine(details);
+        summary.textContent = `${title}: ${inOneLine(details)}`;
         fold.hidden = !at.text;
         fold.open ||= Boolean(fold.querySelector("[aria-invalid=true]"));
       },

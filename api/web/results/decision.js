@@ -229,6 +229,7 @@ export function decisionShown(answer, call, studyMap) {
   const scoreRows = scores.map((one) => [one.name, one.before?.score ?? "–", one.after.score]);
   const worstPlaces = after.hotspots.map((spot) => [withTown(spot), figure(spot.expected_fatalities_per_km_year)]);
   const content = [
+    element("h2", "changes" in answer ? "With the changes" : "The advice"),
     finding(opening),
     rest.map(paragraph),
     paragraph(surenessText(answer)),

@@ -1,6 +1,7 @@
 // This module shows what each of a site's measures changes, what it is taken to do, and the ground that it covers.
 
-import { element, folded, swatch, table } from "../dom.js";
+import { change as changeState, drop, get, has } from "../core/state.js";
+import { button, element, folded, table } from "../dom.js";
 import { change } from "../format.js";
 import { SERIES } from "../map/colours.js";
 import { shape } from "../map/overlay.js";
@@ -9,7 +10,6 @@ import { verdict } from "./verdicts.js";
 
 /** @import { Geometry } from "../map/overlay.js" */
 
-const COLOURS = [SERIES[2], SERIES[1], SERIES[3], SERIES[4], SERIES[5], SERIES[0]];
 const CHANGES = /** @type {const} */ ([
   ["expected_fatalities", "Expected deaths on the site"],
   ["ratio_to_limit", "The site’s societal risk"],
@@ -20,14 +20,35 @@ const CHANGES = /** @type {const} */ ([
 ]);
 
 /**
- * Return the measures that could be taken, each with its colour on the map.
+ * Return the measures that could be taken.
  * @param {Schemas["SiteAssessment"]} answer
  */
 function takenIn({ measures }) {
-  return measures.flatMap(({ name, verdict: own, measure }, index) => {
+  return measures.flatMap(({ name, verdict: own, measure }) => {
     if (!measure || measure.not_taken) return [];
-    return { name, verdict: own, measure, colour: COLOURS[index % COLOURS.length] };
+    return { name, verdict: own, measure };
   });
+}
+
+/**
+ * Return the measure whose ground is on the map. The grounds overlap, so only one is drawn at a time.
+ * @param {Schemas["SiteAssessment"]} answer
+ */
+function drawnIn(answer) {
+  const drawable = takenIn(answer).filter(({ measure }) => measure.extent);
+  const picked = drawable.find(({ measure }) => measure.kind === get("measure"));
+  if (has("measure") && !picked) drop("measure");
+  return picked ?? drawable.at(0);
+}
+
+/**
+ * @param {Schemas["SiteAssessment"]} answer
+ * @param {string} name
+ * @param {Schemas["MeasureOutcome"]} measure
+ */
+function drawButton(answer, name, measure) {
+  const properties = { ariaPressed: String(drawnIn(answer)?.measure === measure) };
+  return button([properties, `On the map: ${name}`], () => changeState({ measure: measure.kind }));
 }
 
 /** @param {Schemas["MeasureOutcome"]} measure */
@@ -42,11 +63,11 @@ function changesTable(measure) {
 /** @param {Schemas["SiteAssessment"]} answer */
 export function measuresListed(answer) {
   const taken = takenIn(answer);
-  const each = taken.map(({ name, verdict: own, measure, colour }) => [
-    element("h3", measure.extent && swatch(colour, "area"), `${name}, alone: `, verdict(own)),
-    measure.raises_risk && element("p.warning", "This measure raises a part of the risk."),
+  const each = taken.map(({ name, verdict: own, measure }) => [
+    element("h3", `${name}, alone: `, verdict(own)),
     paragraph(measure.summary),
     element("p.quiet", `Assumed: ${measure.assumption}`),
+    taken.length > 1 && measure.extent && drawButton(answer, name, measure),
     folded(`What “${name}” changes`, changesTable(measure)),
   ]);
   const together = taken.length > 1 && answer.with_measures?.measure;
@@ -57,15 +78,16 @@ export function measuresListed(answer) {
 }
 
 /**
- * Return the ground that each measure covers, and that of the smallest setback, with their entries in the map's key.
+ * Return the ground that the picked measure covers, and that of the smallest setback, with their entries in the map's key.
  * @param {Schemas["SiteAssessment"]} answer
  */
 export function measuresDrawn(answer) {
   const shapes = [];
   const entries = [];
-  for (const { name, measure, colour } of takenIn(answer).filter(({ measure }) => measure.extent)) {
-    shapes.push(shape(/** @type {Geometry} */ (measure.extent), colour, { opacity: 0.35, width: 2 }));
-    entries.push([colour, name, "area"]);
+  const drawn = drawnIn(answer);
+  if (drawn) {
+    shapes.push(shape(/** @type {Geometry} */ (drawn.measure.extent), SERIES[2], { opacity: 0.35, width: 2 }));
+    entries.push([SERIES[2], drawn.name, "area"]);
   }
   const setback = answer.smallest_setback;
   if (setback?.outcome === "found" && setback.extent) {

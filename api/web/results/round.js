@@ -51,6 +51,7 @@ function lead({ stops, order, duration_s, length_m, back }) {
  */
 function remarksOn(stop, leg) {
   const remarks = [
+    stop && stop.place.name !== stop.name && `on ${stop.place.name}`,
     leg.ban_wait_s >= 30 && `first waits ${duration(leg.ban_wait_s)} for a ban to end`,
     stop && stop.wait_s >= 30 && `waits ${duration(stop.wait_s)}`,
     stop?.unload_t && `unloads ${figure(stop.unload_t)} t`,

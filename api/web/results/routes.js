@@ -1,9 +1,9 @@
 // This module shows the routes that were found, and advises on the one that is picked.
 
 import { downloads } from "../core/outlet.js";
-import { element, folded, list, table } from "../dom.js";
+import { element, folded, list } from "../dom.js";
 import { OBJECTIVES } from "../fields/transport.js";
-import { change, titled, whole } from "../format.js";
+import { whole } from "../format.js";
 import { INK, SERIES } from "../map/colours.js";
 import { changeInWords, deathsATrip } from "../wording.js";
 import { caveats } from "./caveats.js";
@@ -64,10 +64,8 @@ function noticesOf(answer, route) {
 }
 
 /** @param {Schemas["Comparison"]} comparison */
-function firmnessFolded({ firmness, risk_reduction, risk_reduction_by_rates: byRates }) {
-  if (!firmness || !risk_reduction) return null;
-  const rows = Object.entries(byRates).map(([name, share]) => [titled(name), change(1, 1 - share)]);
-  return folded(FIRMNESS[firmness], table("", ["Accident rates", ">Risk against the fastest"], rows));
+function firmnessTold({ firmness, risk_reduction }) {
+  return firmness && risk_reduction ? element("p.quiet", `${FIRMNESS[firmness]}.`) : null;
 }
 
 /** @param {Schemas["Route"]} route */
@@ -105,7 +103,7 @@ export function routesCompared(answer, call, hourButton) {
     paragraph(risk !== null && risk > 0 && `Accidents on it are expected to cause ${deathsATrip(risk)}.`),
     element("p.quiet", `Carrying ${answer.cargo}. ${stops.join(" to ")}, ${answer.when}.`),
     routesTable(entries, picked, answer.fastest),
-    isBest && firmnessFolded(answer.comparison),
+    isBest && firmnessTold(answer.comparison),
     ferriesListed(picked.route),
     bansAvoided(answer.bans_avoided),
     downloads(call, { Report: "html", ...sheet, ...NAVIGATION_FILES }, { route: picked.choice }),

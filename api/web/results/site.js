@@ -3,15 +3,15 @@
 import { downloads } from "../core/outlet.js";
 import { element, folded, table } from "../dom.js";
 import { figure, percent, titled, whole } from "../format.js";
-import { INK, SERIES } from "../map/colours.js";
+import { INK, SERIES, ZONES } from "../map/colours.js";
 import { shape } from "../map/overlay.js";
 import { distancePlot, fnPlot } from "../plots/risk.js";
-import { chanceAYear, deathsAYear, oneIn, withTown } from "../wording.js";
+import { chanceAYear, deathsAYear, oneIn, percentage, withTown } from "../wording.js";
 import { caveats } from "./caveats.js";
 import { finding, paragraph } from "./finding.js";
 import { measuresDrawn, measuresListed } from "./measures.js";
 import { criteriaLabel, IN_WORDS, verdict } from "./verdicts.js";
-import { siteZones, zoneEntries, ZONES, zonesInBrief } from "./zones.js";
+import { siteZones, ZONE_OPACITY, zoneEntries, zonesInBrief } from "./zones.js";
 
 /** @import { Drawing, Geometry } from "../map/overlay.js" */
 
@@ -39,6 +39,7 @@ function lead(answer) {
   if (judgedBy?.foreign) by += ", which are a foreign yardstick here";
   const text = `By ${by}, the risk ${after ? "with the measures " : ""}is ${IN_WORDS[last.verdict]}.`;
   const notes = [
+    after?.measure?.raises_risk && "The measures raise a part of the risk, as is told below.",
     judgedBy?.individual_note && `The line for individual risk is ${judgedBy.individual_note}.`,
     judgedBy?.societal_note && `The line for societal risk is ${judgedBy.societal_note}.`,
     after && after.verdict !== answer.verdict && `Without the measures it is ${IN_WORDS[answer.verdict]}.`,
@@ -110,14 +111,14 @@ function kilometreShown(answer) {
   const rows = states.map(({ name, risk }) => [
     name,
     figure(risk.expected_fatalities_per_year),
-    figure(risk.ratio_to_limit),
+    risk.ratio_to_limit === null ? "–" : percentage(risk.ratio_to_limit),
     verdict(risk.verdict),
   ]);
   const curves = states.map(({ risk, ...style }) => ({ curve: risk.fn_curve, ...style }));
   return [
     element("h3", `The worst kilometre: ${withTown(kilometre)}`),
     paragraph(kilometre.summary),
-    table("", ["All who live by it", ">Deaths a year", ">Times the lowest line", ">Verdict"], rows),
+    table("", ["All who live by it", ">Deaths a year", ">Against the lowest line", ">Verdict"], rows),
     fnPlot("FN curves of the worst kilometre", curves, limits(answer, kilometre.lines)),
   ];
 }
@@ -137,7 +138,7 @@ function curvesPlot(answer) {
 function drawingOf(answer) {
   const features = /** @type {MapFeature[]} */ (answer.map?.features ?? []);
   const zones = features.filter(({ properties }) => properties.layer === "zone");
-  const shapes = zones.map(({ geometry }) => shape(geometry, ZONES.colour, { opacity: ZONES.opacity, width: 0 }));
+  const shapes = zones.map(({ geometry }) => shape(geometry, ZONES, { opacity: ZONE_OPACITY, width: 0 }));
   const entries = zoneEntries(zones.map(({ properties }) => properties));
   if (answer.worst_kilometre) {
     shapes.push(shape(answer.worst_kilometre.geometry, KILOMETRE, { width: 5 }));

@@ -81,6 +81,7 @@ export function tracksScored(answer, call) {
   const files = downloads(call, { Report: "html", Excel: "xlsx" });
   const compared = routesTable(entries, picked, entries[0].route);
   const content = [
+    element("h2", isFleet ? "Your tracks" : "Your track"),
     finding(lead(answer)),
     element("p.quiet", `Carrying ${answer.cargo}.`),
     isFleet && [fleetTables(answer), files, compared, element("h3", breaksText(track))],

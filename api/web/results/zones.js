@@ -4,6 +4,7 @@ import { downloads } from "../core/outlet.js";
 import { change, drop, get, has } from "../core/state.js";
 import { button, element, folded, table } from "../dom.js";
 import { titled, whole } from "../format.js";
+import { ZONES } from "../map/colours.js";
 import { chanceAYear, counted, kindOfPlace, listedNames, oneIn, percentage, withTown } from "../wording.js";
 import { caveats } from "./caveats.js";
 import { finding, paragraph } from "./finding.js";
@@ -11,7 +12,7 @@ import { finding, paragraph } from "./finding.js";
 /** @import { StudyMap } from "../map/map.js" */
 /** @import { Drawing } from "../map/overlay.js" */
 
-export const ZONES = { colour: "#2f78b5", opacity: 0.12 };
+export const ZONE_OPACITY = 0.1;
 const MOST_NAMES = 4;
 const MOST_IN_VIEW = 10;
 const STREET_ZOOM = 16;
@@ -28,8 +29,8 @@ const AGAINST_THE_LIMIT = {
 export function zoneEntries(zones) {
   const narrowestFirst = zones.toSorted((one, other) => one.distance_m - other.distance_m);
   return narrowestFirst.map(({ name, distance_m }, index) => {
-    const opacity = 1 - (1 - ZONES.opacity) ** (zones.length - index);
-    return [`${ZONES.colour}${Math.round(255 * opacity).toString(16)}`, `${name}, ${distance_m} m`, "area"];
+    const opacity = 1 - (1 - ZONE_OPACITY) ** (zones.length - index);
+    return [`${ZONES}${Math.round(255 * opacity).toString(16)}`, `${name}, ${distance_m} m`, "area"];
   });
 }
 
@@ -84,18 +85,18 @@ export function networkZones(answer, call, map) {
       map.camera.flyTo([place.lon, place.lat], STREET_ZOOM);
     }
     const about = [titled(kindOfPlace(place.kind)), place.class_title].filter(Boolean).join(", ");
-    const title = element("span", nameOf(place), element("span.quiet.remark", about));
-    const where = place.zone && `${whole(place.distance_m ?? 0)} m from ${place.route}`;
+    const where = place.zone && `${place.zone}: ${whole(place.distance_m ?? 0)} m from ${place.route}`;
+    const remarks = [about, where].map((text) => element("span.quiet.remark", text));
     return [
-      button([{ ariaPressed: String(place === picked) }, title], pick, ".row"),
-      [place.zone ?? "None", element("span.quiet.remark", where)],
+      button([{ ariaPressed: String(place === picked) }, element("span", nameOf(place), remarks)], pick, ".row"),
       [oneIn(place.individual_risk_per_year), element("span.remark", againstTheLimit(place.verdict))],
     ];
   });
-  const headings = ["Place", "Narrowest zone", "Risk a year"];
+  const headings = ["Place", ">Risk a year"];
   const rest = rows.slice(MOST_IN_VIEW);
   const exportCall = { path: "export", query: { ...call.query, layer: "zones" } };
   const content = [
+    element("h2", "Planning zones"),
     finding(lead(answer)),
     paragraph(answer.judged_by?.explanation),
     answer.zones.map((zone) => zoneDescribed(zone, `It covers ${zone.area_km2.toFixed(2)} km².`)),

@@ -102,16 +102,17 @@ export function decide(context) {
     search.retry();
   }
 
+  const files = foldedFields(
+        "Your own trips and districts",
+        element("div.files", placed(trips.field, places.field, districts.field)),
+        element("p.quiet.small", ABOUT_FILES),
+      );
   return {
     form: [
       placed(question),
       changes.content,
       fields(most, protect, detour),
-      foldedFields(
-        "Your own trips and districts",
-        element("div.files", placed(trips.field, places.field, districts.field)),
-        element("p.quiet.small", ABOUT_FILES),
-      ),
+      files,
       foldedFields("More settings", fields(name, grid, cap, ceiling, seconds), placed(uncertainty)),
       shownWith(detour, element("div.buttons", button("Search", startSearch, ".main"))),
     ],
@@ -122,6 +123,9 @@ export function decide(context) {
     click(point) {
       if (question.text === "whatif") changes.click(point);
     },
-    drop: trips.take,
+    drop(dropped) {
+      files.open = true; // The file may be refused, which must be seen.
+      trips.take(dropped);
+    },
   };
 }

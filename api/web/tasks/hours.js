@@ -18,7 +18,7 @@ const NOTE = "The departure gives the day, and the hour to compare with. With no
  * @param {() => object | string} readJourney This returns the journey as a request takes it, or a hint.
  */
 export function bestHour(kind, asked, departure, readJourney) {
-  const span = choice("Hours to try", "span", { day: "Those of that day", week: "Those of a week" });
+  const span = choice("Hours to try", "span", { day: "That day", week: "A week" });
   const pick = (/** @type {string} */ moment) => change({ [departure.key]: moment, [asked.key]: null });
 
   /** @type {Question<Schemas["BestHour"]>} */

@@ -14,6 +14,11 @@ import { siteAssessed } from "../results/site.js";
 /** @import { Context, Task } from "../core/page.js" */
 
 const PEOPLE_ON_PLOT = { stay: "They stay, beside the plan’s", leave: "They leave" };
+const RIKTSAM_ZONES = {
+  C: "Zone C: housing, care, schools and shops",
+  B: "Zone B: offices, industry and storage",
+  A: "Zone A: farming, parking and traffic",
+};
 const PAUSE_MS = 500; // The page waits this long for the next change, before it asks the service.
 
 declare("assessed");
@@ -28,21 +33,24 @@ export function site({ choices }) {
   const criteria = choice(
     "Criteria",
     "criteria",
-    { "": usualCriteria, ...named(Object.keys(choices.acceptance)) },
+    { "": usualCriteria, ...named(Object.keys(choices.acceptance)), riktsam: "RIKTSAM (Skåne)" },
     { takesAny: true },
   );
+  const zone = choice("The plan’s most sensitive use", "riktsam-zone", RIKTSAM_ZONES);
   const peopleNow = choice("People who are on the plot today", "on-plot", PEOPLE_ON_PLOT);
-  for (const field of [name, criteria, peopleNow]) field.element.classList.add("wide");
+  for (const field of [name, criteria, zone, peopleNow]) field.element.classList.add("wide");
   const plot = plotFields(choices, { assessed: null });
   const measures = measureFields(choices);
 
   /** @type {Question<Schemas["SiteAssessment"]>} */
   const assessment = new Question({
     title: "Assessing the site",
+    picks: ["measure"],
     request() {
       const body = {
         name: name.read("name") ?? "Site",
         criteria: criteria.read() || undefined,
+        land_use: criteria.text === "riktsam" ? zone.read("land_use") : undefined,
         study: true,
         areas: plot.read(has("assessed")),
         people_on_plot: peopleNow.read("people_on_plot"),
@@ -61,7 +69,7 @@ export function site({ choices }) {
 
   const assess = button("Assess", () => change({ assessed: 1 }), ".main");
   return {
-    form: [fields(name, criteria), plot.content, fields(peopleNow), measures.content, element("div.buttons", assess)],
+    form: [fields(name, criteria, zone), plot.content, fields(peopleNow), measures.content, element("div.buttons", assess)],
     results: [assessment],
     // An assessment brings its own zones, since it may be by other criteria than the study's.
     layers: () => ({ contours: !assessment.answer, score: "qra", places: true, givesWay: true }),

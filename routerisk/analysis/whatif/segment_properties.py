@@ -152,7 +152,8 @@ def set_trans_criterion(network: NetworkData, applied: AppliedChange, change: Tr
         raise InputError(f"{applied.where}, class: {problem}") from None
     letter = CLASSES[class_index]
     meaning = class_meanings(criteria[name])[letter]
-    applied.description = f"Set {name} on {applied.describe_stretch(network)} to class {letter} ({meaning})"
+    in_words = name.replace("_", " ")
+    applied.description = f"Set {in_words} on {applied.describe_stretch(network)} to class {letter} ({meaning})"
     applied.notes.append("It cannot move the fatalities or the contours, which take no TRANS criterion.")
     return _with_trans_class(network, applied.segments, name, class_index)
 
