@@ -190,6 +190,11 @@ function pickedMap(answer) {
   const drawing = picked.draw();
   const changed = "changes" in answer ? answer.changes.map((one) => one.geometry) : [];
   const outlines = changed.map((geometry) => shape(geometry, INK, { width: 2, dashed: true }));
+  const declined = "best_declined" in answer && answer.best_declined;
+  if (declined) {
+    outlines.push(shape(declined.geometry, INK, { width: 3, dashed: true }));
+    drawing.key.entries.push([INK, `not advised: ${declined.name}`, "dotted"]);
+  }
   if (changed.some(Boolean)) drawing.key.entries.push([INK, "what was changed", "dotted"]);
   return {
     content: [

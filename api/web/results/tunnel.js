@@ -26,6 +26,17 @@ const PARTS = /** @type {const} */ ([
 ]);
 const DASHES = ["line", "dashed", "dotted"];
 
+/** @param {number | null} value */
+const figureIfKnown = (value) => (value === null ? "unknown" : figure(value));
+
+/**
+ * Return whether every category has a sum. One has none if a way round that it needs leaves the map.
+ * @param {Category[]} categories
+ */
+function areComparable(categories) {
+  return categories.every((one) => one.expected_fatalities_per_year !== null);
+}
+
 /**
  * @param {Answer} answer
  * @param {Category} picked
@@ -33,12 +44,17 @@ const DASHES = ["line", "dashed", "dotted"];
 function categoriesTable({ categories, lowest_risk, tunnel }, picked) {
   const rows = categories.map((one) => {
     const remarks = [one.category === lowest_risk && "lowest", one.category === tunnel?.category_today && "today"];
-    const title = element("span", one.category, element("span.quiet.remark", remarks.filter(Boolean).join(", ")));
+    const title = element(
+      "span",
+      element("span.unseen", "Category "),
+      one.category,
+      element("span.quiet.remark", remarks.filter(Boolean).join(", ")),
+    );
     const pick = () => change({ category: one.category });
     return [
-      button([{ ariaPressed: String(one === picked), ariaLabel: `Category ${one.category}` }, title], pick, ".row"),
-      ...PARTS.map(({ name }) => figure(one[name])),
-      element("strong", figure(one.expected_fatalities_per_year)),
+      button([{ ariaPressed: String(one === picked) }, title], pick, ".row"),
+      ...PARTS.map(({ name }) => figureIfKnown(one[name])),
+      element("strong", figureIfKnown(one.expected_fatalities_per_year)),
     ];
   });
   return table(
@@ -51,12 +67,9 @@ function categoriesTable({ categories, lowest_risk, tunnel }, picked) {
 /** @param {Answer} answer */
 function sumsPlot({ categories }) {
   const sums = categories.map((one) => PARTS.reduce((sum, { name }) => sum + (one[name] ?? 0), 0));
-  if (!Math.max(...sums)) return null;
+  if (!areComparable(categories) || !Math.max(...sums)) return null;
   /** @type {[number, string][]} */
-  const ticks = categories.map(({ category, on_diversion }, index) => [
-    index + 0.5,
-    `${category}${on_diversion === null ? " + ?" : ""}`,
-  ]);
+  const ticks = categories.map(({ category }, index) => [index + 0.5, category]);
   const plot = chart(
     "The risk under each category",
     { label: "Category", from: 0, to: categories.length, ticks },
@@ -79,13 +92,15 @@ function sumsPlot({ categories }) {
  * @param {Answer} answer
  */
 function curvesPlot({ categories }) {
+  const isWhole = areComparable(categories);
   const barred = (/** @type {Category} */ one) => String(one.diverted_cargoes);
   const curves = [...new Set(categories.map(barred))].map((cargoes, index) => {
     const alike = categories.filter((one) => barred(one) === cargoes);
     const name = listedNames(alike.map((one) => one.category));
-    return { curve: alike[0].fn_curve, colour: SERIES[index], name, dashes: DASHES[index % DASHES.length] };
+    const curve = isWhole ? alike[0].fn_curve : alike[0].fn_curve_in_tunnel;
+    return { curve, colour: SERIES[index], name, dashes: DASHES[index % DASHES.length] };
   });
-  return fnPlot("FN curves, tunnel and diversion together", curves);
+  return fnPlot(isWhole ? "FN curves, tunnel and diversion together" : "FN curves of the tunnel alone", curves);
 }
 
 /** @param {Category} one */
@@ -108,7 +123,7 @@ function groundsFolded({ cargoes, diversions, limits }) {
     `${whole(one.transports_per_year)}${one.origin === "returning" ? " (assumed)" : ""}`,
     one.barred_from ?? "never",
     figure(one.through_tunnel),
-    figure(one.diverted),
+    figureIfKnown(one.diverted),
   ]);
   const ways = diversions.map((one) => [
     listedNames(one.roads),
@@ -134,10 +149,8 @@ function drawingOf({ tunnel, diversions, approaches }, picked) {
     shape(approaches, onApproaches.colour, { width: 4 }),
     shape(tunnel?.geometry ?? null, inTunnel.colour, { width: 7 }),
   ];
-  const entries = [
-    [inTunnel.colour, "the tunnel"],
-    [onApproaches.colour, "its approaches"],
-  ];
+  const entries = [[inTunnel.colour, "the tunnel"]];
+  if (approaches) entries.push([onApproaches.colour, "its approaches"]);
   if (diversions.length) entries.push([round.colour, "the ways round"]);
   return {
     shapes: [...people.shapes, ...lines],
@@ -169,7 +182,7 @@ export function categoriesCompared(answer, call, map) {
     element("h3", `Under category ${picked.category}`),
     paragraph(categoryInWords(picked)),
     whoBearsIt(picked.expected_fatalities_by_group),
-    paragraph(people?.summary ?? "No neighbour is known to lose or gain by it, against today."),
+    paragraph(people?.summary),
     losersListed(people, map),
     caveats(answer),
     sumsPlot(answer),

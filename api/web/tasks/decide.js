@@ -103,10 +103,10 @@ export function decide(context) {
   }
 
   const files = foldedFields(
-        "Your own trips and districts",
-        element("div.files", placed(trips.field, places.field, districts.field)),
-        element("p.quiet.small", ABOUT_FILES),
-      );
+    "Your own trips and districts",
+    element("div.files", placed(trips.field, places.field, districts.field)),
+    element("p.quiet.small", ABOUT_FILES),
+  );
   return {
     form: [
       placed(question),

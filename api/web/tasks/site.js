@@ -69,7 +69,13 @@ export function site({ choices }) {
 
   const assess = button("Assess", () => change({ assessed: 1 }), ".main");
   return {
-    form: [fields(name, criteria, zone), plot.content, fields(peopleNow), measures.content, element("div.buttons", assess)],
+    form: [
+      fields(name, criteria, zone),
+      plot.content,
+      fields(peopleNow),
+      measures.content,
+      element("div.buttons", assess),
+    ],
     results: [assessment],
     // An assessment brings its own zones, since it may be by other criteria than the study's.
     layers: () => ({ contours: !assessment.answer, score: "qra", places: true, givesWay: true }),

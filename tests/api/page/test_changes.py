@@ -77,7 +77,7 @@ def test_a_tunnels_categories(app, town):
     app.field("Tunnel").select_option(answer.tunnel.source_id)
     expect(app.panel.locator(".verdict")).to_have_text(answer.paragraphs[0])
     expect(app.panel.get_by_role("img", name="FN curves")).to_be_visible()
-    app.press("Category E")
+    app.panel.get_by_role("button", name="Category E").click()
     expect(app.panel.get_by_role("heading", name="Under category E")).to_be_visible()
     expect(app.legend).to_contain_text("Category E")
     assert "Castle Hill Tunnel" in app.download("Report")
