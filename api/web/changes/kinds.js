@@ -99,7 +99,7 @@ function closure(key, context) {
   local.element.classList.add("wide");
   return partOf({
     cargo: cargoChoice("Closed to", key, context),
-    hours: input("Hours, as 07:00-19:00", `${key}-hours`, { placeholder: "Always", maxLength: 200 }),
+    hours: input("Only at these hours", `${key}-hours`, { placeholder: "As 07:00-19:00", maxLength: 200 }),
     local_access: local,
   });
 }

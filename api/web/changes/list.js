@@ -88,7 +88,10 @@ export function changeList(context, isActing) {
     amend({ ...rows.replacedBy([...rows.values, closure]), ...Object.fromEntries(old.map(([key]) => [key, null])) });
   });
 
-  /** Return the changes as a request takes them, or a hint on what is still missing. */
+  /**
+   * Return the changes as a request takes them, or a hint on what is still missing.
+   * @returns {Record<string, object[]> | string}
+   */
   function read() {
     /** @type {Record<string, object[]>} */
     const changes = {};

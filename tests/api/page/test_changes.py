@@ -31,7 +31,7 @@ def test_every_kind_of_change_at_once(app, town):
         "accident_rate": ([(54.5, 4.03), EAST_ROAD], {"Where": "between"}, {"Times today’s": "0.5"}),
         "trans": ([EAST_ROAD], {"Criterion": "road_quality", "Class": "D"}, {}),
         "tunnel": ([(tunnel.lat, tunnel.lon)], {"Category": "E"}, {}),
-        "close": ([MARKET], {"Closed to": "flammable-gas"}, {"Hours, as 07:00-19:00": "07:00-19:00"}),
+        "close": ([MARKET], {"Closed to": "flammable-gas"}, {"Only at these hours": "07:00-19:00"}),
         "grow": ([], {"Where": "all"}, {"Times today’s": "1.5"}),
         "move": ([MARKET], {}, {"Share that moves, %": "40"}),
     }
@@ -67,7 +67,7 @@ def test_a_refused_change_is_named_and_the_others_stay_when_it_is_removed(app):
     app.expect_refusal("Change 1, place: The map has no tunnel there")
     app.press("Remove change 1")
     expect(app.panel.locator(".verdict")).to_be_visible()
-    expect(app.field("Hours, as 07:00-19:00")).to_have_value("07:00-19:00")
+    expect(app.field("Only at these hours")).to_have_value("07:00-19:00")
     assert [key for key in app.state if key.startswith(("change2", "closed"))] == []
 
 

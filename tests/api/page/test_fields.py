@@ -43,8 +43,8 @@ def test_numbers_in_german(browser, address):
         ("task=route&depart=tomorrow", "Departure: “tomorrow” is no local date"),
         ("task=top&top-mode=air", "Mode: “air” is not offered"),
         ("task=site&area1=54.5,4;north", "Area 1: “north” is no corner"),
-        ("task=decide&closed=275&hours=rush", 'Hours: "rush" cannot be read'),
-        ("task=decide&closed=275&closed-to=soup", "Closed to: "),
+        ("task=decide&closed=275&hours=rush", 'Change 1, only at these hours: "rush" cannot be read'),
+        ("task=decide&closed=275&closed-to=soup", "Change 1, closed to: "),
         ("task=route&from=54.5,3.947&via=10,10&to=54.4843,4.0262", "Stop 1: "),
     ],
 )
