@@ -11,6 +11,7 @@ from pathlib import Path
 from routerisk import functions
 from routerisk.compute.arrays import Progress
 from routerisk.compute.executor import engine_hash
+from routerisk.compute.first_run import COMPILING
 from routerisk.errors import RouteRiskError
 from routerisk.storage.manifest import read_manifest
 
@@ -48,7 +49,7 @@ class _ProgressWriter:
 
     def __call__(self, stage: str, done: float) -> None:
         is_new_stage = stage != self._build.stage
-        if is_new_stage:
+        if is_new_stage and COMPILING not in (stage, self._build.stage):  # Compiling only interrupts a stage.
             self._build.stages_done.append(self._build.stage)
         self._build.stage = stage
         self._build.done = done

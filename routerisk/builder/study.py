@@ -1,6 +1,7 @@
 """A study is built and put in its folder here, or its inputs are only checked."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,8 @@ from routerisk.builder.rates import with_rate_table
 from routerisk.builder.settings import kind_of_network, kind_of_object, read_settings, refuse_unused_settings
 from routerisk.compute.arrays import Progress
 from routerisk.compute.executor import TileExecutor, open_executor
+from routerisk.compute.first_run import FIRST_RUN
+from routerisk.compute.jit_cache import start_compiling_if_new
 from routerisk.compute.memmap import memory_mapping
 from routerisk.io.reading import with_encoding
 from routerisk.methods.registry import METHODS
@@ -81,7 +84,10 @@ def build_study(job: BuildJob, target: Path, scheduler: str | None, finish: Call
         locked_staging(target) as staging,
         memory_mapping(staging.folder),
         open_executor(staging.tiles, scheduler) as executor,
+        FIRST_RUN.shown_in(job.progress) as progress,
     ):
+        start_compiling_if_new()
+        job = replace(job, progress=progress)
         if job.source_kind == "link table":
             study = build_from_links(job.settings, job.parameters)
         else:

@@ -20,6 +20,11 @@ def compiled_without_refcounts(function: _Function) -> _Function:
     return _with_cache(function, _nrt=False)
 
 
+def compiled_part(function: _Function) -> _Function:
+    """Compile a function that only compiled code calls. With no entry for Python, it compiles sooner."""
+    return _with_cache(function, no_cpython_wrapper=True)
+
+
 def inlined(function: _Function) -> _Function:
     """Compile a helper into its compiled callers, which saves counting references to its arrays on each call."""
     return cast(_Function, numba.njit(inline="always", error_model="numpy")(function))

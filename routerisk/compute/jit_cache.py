@@ -28,6 +28,8 @@ from numba.core.compiler import CompileResult
 from numba.extending import is_jitted
 from platformdirs import user_cache_path
 
+from routerisk.compute.first_run import FIRST_RUN
+
 _LOG = logging.getLogger(__name__)
 _KEEP_OTHER_VERSIONS_S = 30 * 24 * 3600
 _ADDRESS = re.compile(r" at 0x[0-9a-f]+(?=>)", re.IGNORECASE)
@@ -36,6 +38,12 @@ _ADDRESS = re.compile(r" at 0x[0-9a-f]+(?=>)", re.IGNORECASE)
 def cache_folder() -> Path:
     """Return the folder for compiled code: NUMBA_CACHE_DIR if it is set, and else one in the user's cache."""
     return Path(numba.config.CACHE_DIR or user_cache_path("routerisk") / "compiled")
+
+
+def start_compiling_if_new() -> None:
+    """Have a helper start compiling if nothing has been compiled yet, so that it works while a map is read."""
+    if not numba.config.DISABLE_JIT and not cache_folder().exists():
+        FIRST_RUN.start_helper(cache_folder())
 
 
 def code_hash(dispatcher: Any) -> str:
@@ -142,11 +150,13 @@ class CodeKeyedCache(caching.NullCache):  # type: ignore[misc]
             payload = pickle.loads(path.read_bytes())
         except (OSError, EOFError, pickle.UnpicklingError):
             _LOG.debug("Compiling %s.", self._name)
+            FIRST_RUN.starts_compiling(self._name, cache_folder())
             return None
         return CompileResult._rebuild(target_context, *payload)
 
     def save_overload(self, signature: Any, result: Any) -> None:
         """Keep a function that was just compiled. Where the cache cannot be written, it is compiled on each run."""
+        FIRST_RUN.has_compiled(self._name)
         if result.library.has_dynamic_globals:  # Such code holds addresses that are valid in this process alone.
             return
         path = self._path(signature, result.codegen)

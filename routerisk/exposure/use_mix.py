@@ -99,7 +99,8 @@ def _spots(
         bottom = max(int(np.floor((outlines.bounds[ring, 1] - south) / cell_m)), 0)
         width = max(min(int(np.floor((outlines.bounds[ring, 2] - west) / cell_m)) + 1, columns) - left, 0)
         height = max(min(int(np.floor((outlines.bounds[ring, 3] - south) / cell_m)) + 1, rows) - bottom, 0)
-        windows[ring] = (left, bottom, width, height)
+        for side, cells_across in enumerate((left, bottom, width, height)):
+            windows[ring, side] = cells_across
         most_spots += width * height
         most_cells = max(most_cells, (width + 1) * height)
     most_spots = min(most_spots, columns * rows * use_count)
@@ -108,7 +109,7 @@ def _spots(
     next_spot = np.empty(most_spots, np.int32)
     spots = np.zeros((most_spots, 6))
     scratch = np.empty(most_cells * (LAYERS + 2))
-    rings = np.arange(len(use), dtype=np.int32)
+    only_this = np.empty(1, np.int32)
     count = 0
     for ring in range(len(use)):
         left, bottom, width, height = windows[ring]
@@ -117,7 +118,8 @@ def _spots(
         cells = scratch[: height * (width + 1) * (LAYERS + 2)].reshape(height, width + 1, LAYERS + 2)
         window_west = west + left * cell_m
         window_south = south + bottom * cell_m
-        rasterise(outlines, rings[ring : ring + 1], window_west, window_south, cell_m, width, height, cells)
+        only_this[0] = ring
+        rasterise(outlines, only_this, window_west, window_south, cell_m, width, height, cells)
         for row in range(height):
             for column in range(width):
                 day = cells[row, column, 0] + cells[row, column, 2]

@@ -14,7 +14,7 @@ The grids make the result approximate. docs/benchmarks.md gives its difference f
 import numpy as np
 
 from routerisk.compute.arrays import Array, morton_order
-from routerisk.compute.jit import compiled
+from routerisk.compute.jit import compiled, compiled_part
 from routerisk.exposure.raster import LAYERS, Outlines, overlapping, rasterise
 from routerisk.frequency.weather import DIRECTIONS
 from routerisk.risk.polar import FINEST_CELL_M, QUANTA, RING_SIZE, TABLE_HALF, TABLE_WIDTH, WINDOW, PolarPlan
@@ -48,8 +48,10 @@ def _count_at_points(quanta: Array, people: Outlines, plan: PolarPlan, fatalitie
     levels = len(plan.bins)
     # For each level, the outlines that meet its grid. They are picked from those of the next coarser level.
     outlines_near = np.empty((levels + 1, len(people.area) + 1), np.int32)
-    outlines_near[levels] = np.arange(len(people.area) + 1)
-    near_count = np.full(levels + 1, len(people.area))
+    for ring in range(len(people.area) + 1):
+        outlines_near[levels, ring] = ring
+    near_count = np.zeros(levels + 1, np.int64)
+    near_count[levels] = len(people.area)
     scratch = np.empty(_SIDE * (_SIDE + 1) * (LAYERS + 2))
     # Each level's grid, as a list of its occupied cells row by row. `before` counts those ahead of each cell.
     counts = np.empty((levels, _SIDE * _SIDE * LAYERS), np.float32)
@@ -103,7 +105,7 @@ def _count_at_points(quanta: Array, people: Outlines, plan: PolarPlan, fatalitie
             _sum_footprints(polar, first_bin // RING_SIZE, plan, by_direction, fatalities[point])
 
 
-@compiled
+@compiled_part
 def _next_block(quanta: Array, first: int, level: int) -> tuple[int, int, int, int, int]:
     """Return where the run of points that share a square ends, and the cells that cover all their windows.
 
@@ -114,18 +116,22 @@ def _next_block(quanta: Array, first: int, level: int) -> tuple[int, int, int, i
     block_x = quanta[first, 0] // block
     block_y = quanta[first, 1] // block
     stop = first
+    least_x = most_x = quanta[first, 0]
+    least_y = most_y = quanta[first, 1]
     while stop < len(quanta) and quanta[stop, 0] // block == block_x and quanta[stop, 1] // block == block_y:
+        least_x = min(least_x, quanta[stop, 0])
+        most_x = max(most_x, quanta[stop, 0])
+        least_y = min(least_y, quanta[stop, 1])
+        most_y = max(most_y, quanta[stop, 1])
         stop += 1
-    xs = quanta[first:stop, 0]
-    ys = quanta[first:stop, 1]
-    west = xs.min() // parent_cell - WINDOW
-    south = ys.min() // parent_cell - WINDOW
-    east = xs.max() // parent_cell + WINDOW + 1
-    north = ys.max() // parent_cell + WINDOW + 1
+    west = least_x // parent_cell - WINDOW
+    south = least_y // parent_cell - WINDOW
+    east = most_x // parent_cell + WINDOW + 1
+    north = most_y // parent_cell + WINDOW + 1
     return stop, 2 * west, 2 * south, 2 * (east - west), 2 * (north - south)
 
 
-@compiled
+@compiled_part
 def _list_occupied_cells(cells: Array, counts: Array, keys: Array, before: Array) -> None:
     """List each cell that holds people: its four counts, and a key that says where its centre of mass is."""
     listed = 0
@@ -145,7 +151,7 @@ def _list_occupied_cells(cells: Array, counts: Array, keys: Array, before: Array
         before[row, cells.shape[1] - 1] = listed
 
 
-@compiled
+@compiled_part
 def _bin_cells(
     column: int,
     row: int,
@@ -182,7 +188,7 @@ def _bin_cells(
     return first_bin
 
 
-@compiled
+@compiled_part
 def _sum_footprints(polar: Array, first_ring: int, plan: PolarPlan, by_direction: Array, fatalities: Array) -> None:
     """Sum lethality times people over the polar grid, into `fatalities` as [footprint, wind direction, period].
 

@@ -248,7 +248,9 @@ def _add_points(
     """
     chance, scenario_of_footprint, cargo_of_scenario, sum_of_footprint, head_count_of_cargo = weights
     scenario_fatalities, outcomes, worst_case, people_in_reach = sums
-    share_per_death = 1 / np.diff(levels)
+    share_per_death = np.empty(len(levels) - 1)
+    for level in range(len(share_per_death)):
+        share_per_death[level] = 1 / (levels[level + 1] - levels[level])
     for point in range(len(fatalities)):
         segment = segment_of[point]
         for period in range(_PERIODS):

@@ -269,10 +269,15 @@ def _lengths_by_cell(likelihood: Array, consequence: Array, length_m: Array) -> 
         for category in range(category_count):
             if likelihood[run, category]:
                 metres[category, int(likelihood[run, category]), int(consequence[run, category])] += length_m[run]
-    cells = np.zeros((np.count_nonzero(metres), 4))
-    for row, (category, likelihood_grade, consequence_grade) in enumerate(np.argwhere(metres)):
-        cells[row, 0] = category
-        cells[row, 1] = likelihood_grade
-        cells[row, 2] = consequence_grade
-        cells[row, 3] = round(metres[category, likelihood_grade, consequence_grade], 1)
-    return cells
+    cells = np.zeros((metres.size, 4))
+    row = 0
+    for category in range(category_count):
+        for likelihood_grade in range(GRADES + 1):
+            for consequence_grade in range(GRADES + 1):
+                if metres[category, likelihood_grade, consequence_grade]:
+                    cells[row, 0] = category
+                    cells[row, 1] = likelihood_grade
+                    cells[row, 2] = consequence_grade
+                    cells[row, 3] = round(metres[category, likelihood_grade, consequence_grade], 1)
+                    row += 1
+    return cells[:row]

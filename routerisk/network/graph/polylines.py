@@ -56,7 +56,10 @@ def trace(lines: Polylines, links: Array, from_m: Array, to_m: Array) -> tuple[A
     The line has the axes [point, lonlat]. It runs through the map's own nodes, and repeats none.
     """
     first, along_m, _, lonlat = lines
-    line = np.empty(((first[links + 1] - first[links]).sum(), 2))
+    vertex_count = 0
+    for link in links:
+        vertex_count += first[link + 1] - first[link]
+    line = np.empty((vertex_count, 2))
     starts = np.zeros(len(links), np.int64)
     count = 0
     for part, link in enumerate(links):

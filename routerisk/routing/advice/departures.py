@@ -25,7 +25,10 @@ class Departure(NamedTuple):
 
 def find_departures(path: Path, reference: Path) -> list[Departure]:
     """Return the departures of a path from another that was found on the same trip, in driving order."""
-    bounds = _departure_bounds(_step_keys(path), _step_keys(reference))
+    keys = _step_keys(path)
+    reference_keys = _step_keys(reference)
+    order = np.argsort(reference_keys, kind="stable")
+    bounds = _departure_bounds(keys, reference_keys, order, reference_keys[order].searchsorted(keys))
     return [Departure(slice(*row[:2]), slice(*row[2:])) for row in bounds.tolist()]
 
 
@@ -36,27 +39,30 @@ def _step_keys(path: Path) -> Array:
 
 
 @compiled
-def _departure_bounds(keys: Array, reference_keys: Array) -> Array:
-    """Return a row for each departure, with the start and the stop of its own steps and then of the replaced ones."""
-    order = np.argsort(reference_keys, kind="mergesort")
-    sorted_keys = reference_keys[order]
+def _departure_bounds(keys: Array, reference_keys: Array, order: Array, first_equal: Array) -> Array:
+    """Return a row for each departure, with the start and the stop of its own steps and then of the replaced ones.
+
+    `order` sorts the reference's keys, and `first_equal` says where each of the path's own would come among those.
+    """
     bounds = np.empty((len(keys) + 1, 4), np.int64)
     count = 0
     next_step = 0
     next_reference = 0
     for step, key in enumerate(keys):
         # Look for the first step of the reference that is the same as this one, and that is not behind us.
-        index = np.searchsorted(sorted_keys, key)
-        while index < len(order) and sorted_keys[index] == key and order[index] < next_reference:
+        index = first_equal[step]
+        while index < len(order) and reference_keys[order[index]] == key and order[index] < next_reference:
             index += 1
-        if index == len(order) or sorted_keys[index] != key:
+        if index == len(order) or reference_keys[order[index]] != key:
             continue
         if step > next_step or order[index] > next_reference:
-            bounds[count] = (next_step, step + 1, next_reference, order[index] + 1)
+            for column, bound in enumerate((next_step, step + 1, next_reference, order[index] + 1)):
+                bounds[count, column] = bound
             count += 1
         next_step = step + 1
         next_reference = order[index] + 1
     if next_step < len(keys) or next_reference < len(reference_keys):
-        bounds[count] = (next_step, len(keys), next_reference, len(reference_keys))
+        for column, bound in enumerate((next_step, len(keys), next_reference, len(reference_keys))):
+            bounds[count, column] = bound
         count += 1
     return bounds[:count]

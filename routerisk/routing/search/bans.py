@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from routerisk.compute.arrays import Array
-from routerisk.compute.jit import compiled
+from routerisk.compute.jit import compiled, compiled_part
 from routerisk.network.graph.links import Links
 from routerisk.network.graph.rulebook import VehicleAccess
 from routerisk.notices import Notice
@@ -209,7 +209,7 @@ def _faulty_steps(graph: Graph, access: AccessMask, arcs: Array, start: Array, e
     return faults[:count]
 
 
-@compiled
+@compiled_part
 def _turn_rules(graph: Graph, arcs: Array, start: Array) -> Array:
     """Return, by step, the rule of the move that leads into it, or `_TURNED_ROUND` if no move does."""
     rules = np.full(len(arcs), _FREE_TURN, np.int64)

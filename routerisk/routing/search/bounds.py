@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from routerisk.compute.arrays import Array
-from routerisk.compute.jit import compiled, compiled_without_refcounts, inlined
+from routerisk.compute.jit import compiled, compiled_part, compiled_without_refcounts, inlined
 from routerisk.network.graph.hierarchy import DOWN, UP, Hierarchy
 from routerisk.regulations.rules import CLOSED, LOCAL
 from routerisk.routing.search.graph import NO_STAGE, RULE_SET, AccessMask, Graph
@@ -60,6 +60,15 @@ class Bounds(NamedTuple):
     stack: Array
 
 
+class _Pieces(NamedTuple):
+    """These are the pieces of an itinerary: the arc, the leg, the role and the cost of each."""
+
+    arc: Array
+    leg: Array
+    role: Array
+    cost: Array
+
+
 def empty_bounds(hierarchy: Hierarchy, up_cost: Array, leg_count: int) -> Bounds:
     """Return bounds of which nothing is known yet. With no legs, every bound is zero."""
     node_count = len(hierarchy.rank)
@@ -91,17 +100,8 @@ def trip_bounds(
     [UP or DOWN, edge].
     """
     bounds = empty_bounds(hierarchy, edge_cost[UP], itinerary.leg_count)
-    _prepare_legs(
-        graph,
-        access,
-        bounds,
-        edge_cost[DOWN],
-        arc_cost,
-        piece_cost,
-        itinerary.piece_arc,
-        itinerary.piece_leg,
-        itinerary.piece_role,
-    )
+    pieces = _Pieces(itinerary.piece_arc, itinerary.piece_leg, itinerary.piece_role, piece_cost)
+    _prepare_legs(graph, access, bounds, edge_cost[DOWN], arc_cost, pieces)
     return bounds
 
 
@@ -159,25 +159,14 @@ def _settle(bounds: Bounds, leg: int, rank: int) -> None:
 
 @compiled
 def _prepare_legs(
-    graph: Graph,
-    access: AccessMask,
-    bounds: Bounds,
-    down_cost: Array,
-    arc_cost: Array,
-    piece_cost: Array,
-    piece_arc: Array,
-    piece_leg: Array,
-    piece_role: Array,
+    graph: Graph, access: AccessMask, bounds: Bounds, down_cost: Array, arc_cost: Array, pieces: _Pieces
 ) -> None:
     """Find the costs of descending to the end of each leg, and the cost of the legs after each, from the last back."""
     later_cost = bounds.later_cost
-    is_usable = np.array([access.road[graph.states[arc, RULE_SET]] != CLOSED for arc in piece_arc])
     for leg in range(len(later_cost) - 1, -1, -1):
         flags = bounds.flags[leg]
-        arrives = is_usable & (piece_leg == leg) & (piece_role == ARRIVES)
-        tails = graph.arc_head[piece_arc[arrives] ^ 1]
         near_end = _spread_over_local_roads(
-            graph, access, leg, arc_cost, tails, piece_cost[arrives], bounds.local_cost[leg], flags, _LOCAL_TO_END
+            graph, access, leg, arc_cost, pieces, np.int64(ARRIVES), bounds.local_cost[leg], flags
         )
         _find_descents(bounds, down_cost, leg, near_end)
         if leg == 0:
@@ -185,13 +174,12 @@ def _prepare_legs(
 
         # The least cost from this leg's start is what the leg before it has still to come.
         least = np.inf
-        if ((piece_leg == leg) & (piece_role == DIRECT)).any():
-            least = later_cost[leg]
-        departs = is_usable & (piece_leg == leg) & (piece_role == DEPARTS)
-        heads = graph.arc_head[piece_arc[departs]]
+        for piece in range(len(pieces.arc)):
+            if pieces.leg[piece] == leg and pieces.role[piece] == DIRECT:
+                least = later_cost[leg]
         cost_from_start = np.empty(len(flags))
         near_start = _spread_over_local_roads(
-            graph, access, leg, arc_cost, heads, piece_cost[departs], cost_from_start, flags, _LOCAL_FROM_START
+            graph, access, leg, arc_cost, pieces, np.int64(DEPARTS), cost_from_start, flags
         )
         for rank in near_start:
             least = min(least, cost_from_start[rank] + cost_to_go(bounds, leg, rank, THROUGH))
@@ -216,29 +204,34 @@ def _find_descents(bounds: Bounds, down_cost: Array, leg: int, near_end: Array) 
             through_cost[upper] = min(through_cost[upper], down_cost[edge] + through_cost[lower])
 
 
-@compiled
+@compiled_part
 def _spread_over_local_roads(
     graph: Graph,
     access: AccessMask,
     leg: int,
     arc_cost: Array,
-    sources: Array,
-    source_cost: Array,
+    pieces: _Pieces,
+    role: int,
     cost_by_rank: Array,
     flags: Array,
-    flag: int,
 ) -> Array:
-    """Run Dijkstra's search from some nodes along local-only roads, and return the ranks that it reaches.
+    """Run Dijkstra's search from a leg's pieces along local-only roads, and return the ranks that it reaches.
 
-    Each of those gets its cost in `cost_by_rank`, and `flag` in `flags`. With `_LOCAL_TO_END` the search runs backwards
-    from a leg's end, and with `_LOCAL_FROM_START` forwards from its start. A terminal's open roads count as local only.
+    Each of those gets its cost in `cost_by_rank`, and a flag in `flags`. It runs backwards from the pieces whose role
+    is `ARRIVES`, or forwards from those whose role is `DEPARTS`. A terminal's open roads count as local only.
     """
-    backwards = int(flag == _LOCAL_TO_END)
-    heap = np.empty((len(graph.out_arcs) + len(sources), HEAP_COLUMNS))
-    for index in range(len(sources)):
-        push(heap, index, source_cost[index], 0.0, sources[index])
-    heap_size = len(sources)
-    reached = []
+    backwards = int(role == ARRIVES)
+    flag = _LOCAL_TO_END if backwards else _LOCAL_FROM_START
+    heap = np.empty((len(graph.out_arcs) + len(pieces.arc), HEAP_COLUMNS))
+    heap_size = 0
+    for piece in range(len(pieces.arc)):
+        on_arc = pieces.arc[piece]
+        is_usable = access.road[graph.states[on_arc, RULE_SET]] != CLOSED
+        if is_usable and pieces.leg[piece] == leg and pieces.role[piece] == role:
+            push(heap, heap_size, pieces.cost[piece], 0.0, graph.arc_head[on_arc ^ backwards])
+            heap_size += 1
+    reached = np.empty(len(flags), np.int32)
+    count = 0
     while heap_size:
         cost = heap[0, KEY]
         node = int(heap[0, ITEM])
@@ -249,13 +242,14 @@ def _spread_over_local_roads(
             continue
         cost_by_rank[rank] = cost
         flags[rank] |= flag
-        reached.append(rank)
+        reached[count] = rank
+        count += 1
         for arc in graph.out_arcs[graph.first_out[node] : graph.first_out[node + 1]]:
             driven = arc ^ backwards
             if _is_in_run(graph, access, leg, driven, backwards):
                 push(heap, heap_size, cost + arc_cost[driven], 0.0, graph.arc_head[arc])
                 heap_size += 1
-    return np.array(reached)
+    return reached[:count]
 
 
 @inlined

@@ -16,20 +16,27 @@ def with_least_moves(graph: Graph, access: AccessMask, arc_cost: Array, move_cos
     So a sum of these costs is never above the cost of the route.
     """
     states = graph.states
-    is_open = access.road[states[:, RULE_SET]] != CLOSED
     least_in = np.full(len(arc_cost), np.inf)
-    for state in is_open.nonzero()[0]:
+    for state in range(len(states)):
+        if access.road[states[state, RULE_SET]] == CLOSED:
+            continue
         for move in range(graph.first_move[state], graph.first_move[state + 1]):
             arc = states[graph.moves[move, NEXT_STATE], ARC]
             least_in[arc] = min(least_in[arc], move_cost[move])
-    least_in[np.isinf(least_in)] = 0
 
     least_out = np.full(len(arc_cost), np.inf)
-    for state in is_open.nonzero()[0]:
+    for state in range(len(states)):
+        if access.road[states[state, RULE_SET]] == CLOSED:
+            continue
         arc = states[state, ARC]
         for move in range(graph.first_move[state], graph.first_move[state + 1]):
             next_state = graph.moves[move, NEXT_STATE]
-            if is_open[next_state]:
+            if access.road[states[next_state, RULE_SET]] != CLOSED:
                 least_out[arc] = min(least_out[arc], move_cost[move] - least_in[states[next_state, ARC]])
-    least_out[np.isinf(least_out)] = 0
-    return np.asarray(arc_cost + least_in + least_out)
+    total = np.empty(len(arc_cost))
+    for arc in range(len(total)):
+        total[arc] = arc_cost[arc]
+        for least in (least_in[arc], least_out[arc]):
+            if least < np.inf:
+                total[arc] += least
+    return total
