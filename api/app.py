@@ -25,6 +25,7 @@ from routerisk.version import VERSION
 
 from . import basis, best_hour, decisions, maps, places, rounds, trips
 from .replies import current_interface, gzipped_response, problem_response
+from .streaming import stop_when_client_leaves
 from .surroundings import Surroundings, create_surroundings_blueprint
 
 MAX_BODY_BYTES = 8 * 2**20
@@ -50,6 +51,7 @@ class _StrictJson(DefaultJSONProvider):
 def create_app(study: Study, surroundings: Surroundings | None = None) -> OpenAPI:
     """Return the WSGI application that serves a study's calls and its page, alone or in some `surroundings`."""
     app = new_service("application" if surroundings else "plain")
+    app.wsgi_app = stop_when_client_leaves(app.wsgi_app)  # type: ignore[method-assign, assignment]
     engine = engine_of(study)
     for module in (trips, rounds, best_hour, places, decisions, maps, basis):
         app.register_api(module.create_blueprint(engine))

@@ -19,6 +19,7 @@ from wsgiref.types import WSGIApplication
 
 from waitress import wasyncore
 from waitress.server import create_server
+from waitress.task import ThreadedTaskDispatcher
 
 from routerisk import InputError, RouteRiskError, Study
 
@@ -51,6 +52,28 @@ class ServerOptions:
     workers: int = 1
     log: bool = False
     open_browser: bool = False
+
+
+class _GrowingDispatcher(ThreadedTaskDispatcher):
+    """This starts a thread only when all the others are busy.
+
+    waitress would start them all, and give each request to the one that has waited longest. Each thread must first set
+    up the map's projection for itself, and then finds nothing of its own in the processor's caches.
+    """
+
+    def __init__(self, most_threads: int) -> None:
+        super().__init__()
+        self._most_threads = most_threads
+        self._growing = threading.Lock()
+
+    def add_task(self, task: Any) -> None:
+        """Queue a request, with a thread that is free for it if there may be one more."""
+        with self._growing:
+            with self.lock:
+                needed = min(self.active_count + len(self.queue) + 1, self._most_threads)
+            if needed > len(self.threads):
+                self.set_thread_count(needed)
+            super().add_task(task)
 
 
 @contextlib.contextmanager
@@ -133,11 +156,12 @@ def _serve(
     if log:
         app = guards.log_requests(app)
     channels: dict[int, Any] = {}
+    most_threads = sum(lane.max_admitted for lane in guards.LANES.values()) + _THREADS_OUTSIDE_LANES
     server: Any = create_server(
         app,
         map=channels,
         sockets=[listener],
-        threads=sum(lane.max_admitted for lane in guards.LANES.values()) + _THREADS_OUTSIDE_LANES,
+        _dispatcher=_GrowingDispatcher(most_threads),
         connection_limit=_MAX_CONNECTIONS,
         channel_request_lookahead=1,  # This lets waitress see that a client has hung up.
         max_request_body_size=4 * MAX_BODY_BYTES,

@@ -1,15 +1,15 @@
-"""Long work sends its progress as it goes. It stops when the client hangs up, so the service keeps no jobs."""
+"""Long work sends its progress as it goes. All work stops when the client hangs up, so no jobs are kept."""
 
 import json
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from wsgiref.types import WSGIEnvironment
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from flask import Response, request
-from werkzeug.exceptions import ClientDisconnected
 
 from routerisk.compute.arrays import Progress
+from routerisk.compute.stopping import Abandoned, stop_if_abandoned, stopping_when
 from routerisk.cures import Interface
 from routerisk.errors import RouteRiskError
 from routerisk.schemas.base import Answer
@@ -18,6 +18,7 @@ from routerisk.schemas.routes import Problem
 from .replies import current_interface, json_response
 
 _JSON_LINES = "application/x-ndjson"
+_CLIENT_LEFT = "499 Client Closed Request"  # Only the log sees this status, which proxies use too.
 _PROGRESS_INTERVAL_S = 0.2
 Work = Callable[[Progress], Answer]
 """Work computes an answer, and reports its progress to the function that it is given."""
@@ -29,15 +30,23 @@ def disconnect_check(environ: WSGIEnvironment) -> Callable[[], bool]:
     return check
 
 
+def stop_when_client_leaves(app: WSGIApplication) -> WSGIApplication:
+    """Stop the work of any request to an application once its client has hung up. The application must not write."""
+
+    def stopping_app(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        try:
+            with stopping_when(disconnect_check(environ)):
+                return app(environ, start_response)
+        except Abandoned:
+            start_response(_CLIENT_LEFT, [("Content-Length", "0")])
+            return []
+
+    return stopping_app
+
+
 def stop_on_disconnect() -> Progress:
     """Return a function for progress that stops the work once this request's client has hung up."""
-    has_disconnected = disconnect_check(request.environ)
-
-    def progress(stage: str, done: float) -> None:
-        if has_disconnected():
-            raise ClientDisconnected
-
-    return progress
+    return lambda stage, done: stop_if_abandoned()
 
 
 def respond_with_progress(work: Work) -> Response:
@@ -54,12 +63,15 @@ def _progress_lines(work: Work, interface: Interface) -> Iterator[str]:
     abandoned = threading.Event()
 
     def progress(stage: str, done: float) -> None:
-        if abandoned.is_set():
-            raise ClientDisconnected
+        stop_if_abandoned()
         latest.update(stage=stage, done=done)
 
+    def work_while_wanted() -> Answer:
+        with stopping_when(abandoned.is_set):
+            return work(progress)
+
     with ThreadPoolExecutor(1) as pool:
-        future = pool.submit(work, progress)
+        future = pool.submit(work_while_wanted)
         try:
             while not wait([future], _PROGRESS_INTERVAL_S).done:
                 yield json.dumps(latest) + "\n"

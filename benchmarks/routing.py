@@ -174,6 +174,8 @@ def _print_times(seconds: dict[str, list[float]]) -> None:
         )
     faster = milliseconds["networkx, time"] / milliseconds["search, time"]
     print(f"By time, with turns, the search is {faster[0]:.0f} ({faster[1]:.0f}) times as fast as networkx's without.")
+    faster = milliseconds["networkx"] / milliseconds["HTTP request"]
+    print(f"A whole route over HTTP is {faster[0]:.1f} ({faster[1]:.1f}) times as fast as networkx's search alone.")
     if "Valhalla" in seconds:
         ratio = milliseconds["risk"] / milliseconds["Valhalla"]
         print(f"From JSON to JSON, a request takes {ratio[0]:.2f} ({ratio[1]:.2f}) of Valhalla's time.")

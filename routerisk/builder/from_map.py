@@ -61,7 +61,7 @@ def build_from_map(job: BuildJob, executor: TileExecutor) -> StudyData:
     _LOG.info("Summarising the risks, and drawing their layers.")
     summary = StudySummary(**scored.input_fields, **summarise_risks(scored.networks, individual_risk))
     summary = next(iter(scored.networks.values())).criteria.stamp(summary)
-    layers = encode_layers(risk_layers(scored.networks, individual_risk), scored.projection, summary.credit)
+    layers = encode_layers(risk_layers(scored.networks, individual_risk), scored.projection, summary.credit, executor)
     return StudyData(
         summary=summary,
         parameters=job.parameters,
@@ -95,7 +95,7 @@ def _score_map(job: BuildJob, executor: TileExecutor) -> _ScoredMap:
     return _ScoredMap(
         networks=networks,
         input_fields=input_fields,
-        layers=encode_layers(layers, projected_map.projection, input_fields["credit"]),
+        layers=encode_layers(layers, projected_map.projection, input_fields["credit"], executor),
         projection=projected_map.projection,
         exposure=inputs.exposure,
         depots=depots,

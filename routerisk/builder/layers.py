@@ -1,7 +1,10 @@
 """A study's GIS layers are made here, encoded as GeoParquet, and read back."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import chain
+from dataclasses import replace
+from functools import partial
+from itertools import chain, pairwise
 from sys import intern
 
 import numpy as np
@@ -10,7 +13,8 @@ import shapely
 from pyarrow import parquet
 
 from routerisk.builder.individual_risk import IndividualRiskMap
-from routerisk.compute.arrays import Array
+from routerisk.compute.arrays import Array, offsets
+from routerisk.compute.executor import Task, TileExecutor
 from routerisk.compute.memmap import blocks_of
 from routerisk.environment.receptors import Receptors
 from routerisk.exposure.features import Places
@@ -123,20 +127,47 @@ def stacked(parts: list[Columns]) -> Columns:
     return {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
 
 
-def encode_layers(layers: Mapping[str, LayerParts], projection: Projection, credit: str) -> dict[str, Array]:
-    """Return the bytes of each layer as a GeoParquet file."""
-    return {name: to_geoparquet(_batches_in_degrees(parts, projection), credit) for name, parts in layers.items()}
+def encode_layers(
+    layers: Mapping[str, LayerParts], projection: Projection, credit: str, executor: TileExecutor | None = None
+) -> dict[str, Array]:
+    """Return the bytes of each layer as a GeoParquet file. The executor turns the shapes into degrees."""
+    executor = executor or TileExecutor()
+    return {
+        name: to_geoparquet(_batches_in_degrees(parts, projection, executor), credit) for name, parts in layers.items()
+    }
 
 
-def _batches_in_degrees(parts: LayerParts, projection: Projection) -> Iterator[Columns]:
-    """Yield a layer in WGS 84 a few shapes at a time, so that no whole copy of it is held."""
-    for part in parts:
-        batch_of_shape = np.cumsum(shapely.get_num_coordinates(part["geometry"])) // _VERTICES_AT_ONCE
-        batch_starts = np.flatnonzero(np.diff(batch_of_shape)) + 1
-        for rows in np.split(np.arange(len(batch_of_shape)), batch_starts):
-            batch = {key: values[rows] for key, values in part.items()}
-            batch["geometry"] = projection.shapes_to_degrees(batch["geometry"])
-            yield batch
+def _batches_in_degrees(parts: LayerParts, projection: Projection, executor: TileExecutor) -> Iterator[Columns]:
+    """Yield a layer a few shapes at a time, with WKB in WGS 84 as its geometry. No whole copy of it is held."""
+    waiting: deque[Columns] = deque()
+
+    def tasks() -> Iterator[Task]:
+        for part in parts:
+            batch_of_shape = np.cumsum(shapely.get_num_coordinates(part["geometry"])) // _VERTICES_AT_ONCE
+            batch_starts = np.flatnonzero(np.diff(batch_of_shape)) + 1
+            for rows in np.split(np.arange(len(batch_of_shape)), batch_starts):
+                batch = {key: values[rows] for key, values in part.items()}
+                shapes = _packed(batch.pop("geometry"))
+                waiting.append(batch)
+                yield partial(_in_degrees, *shapes, replace(projection))  # A fresh copy always pickles alike.
+
+    for content, first_byte in executor.run(tasks()):
+        yield waiting.popleft() | {"geometry": _unpacked(content, first_byte)}
+
+
+def _in_degrees(content: Array, first_byte: Array, projection: Projection) -> list[Array]:
+    return _packed(projection.shapes_to_degrees(shapely.from_wkb(_unpacked(content, first_byte))))
+
+
+def _packed(shapes: Array) -> list[Array]:
+    """Return the WKB of some shapes laid end to end, and where each starts."""
+    each = shapely.to_wkb(shapes).tolist()
+    return [np.frombuffer(b"".join(each), np.uint8), offsets(np.array(list(map(len, each)), int))]
+
+
+def _unpacked(content: Array, first_byte: Array) -> Array:
+    whole = content.tobytes()
+    return np.array([whole[start:stop] for start, stop in pairwise(first_byte.tolist())], object)
 
 
 def read_study_layer(study: StudyData, name: str) -> Columns:

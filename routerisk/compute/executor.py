@@ -17,6 +17,7 @@ import numpy as np
 from routerisk.compute.arrays import Array
 from routerisk.compute.machine import core_count, trim_heap
 from routerisk.compute.memmap import release_pages
+from routerisk.compute.stopping import stop_if_abandoned, while_wanted
 from routerisk.errors import InputError
 
 Task = Callable[[], Sequence[Array]]
@@ -51,12 +52,13 @@ class TileExecutor:
         pool = ThreadPoolExecutor(threads)
         waiting: deque[Future[Sequence[Array]]] = deque()
         try:
-            for task in tasks:
+            for task in while_wanted(tasks):
                 waiting.append(pool.submit(self._result_of, task))
                 if len(waiting) > _WAITING_PER_THREAD * threads:
                     yield waiting.popleft().result()
                 release_pages()
             while waiting:
+                stop_if_abandoned()
                 yield waiting.popleft().result()
                 release_pages()
         finally:

@@ -92,7 +92,7 @@ class _FirstRun:
             threading.Thread(target=_wait_for, args=(helper,), daemon=True).start()
 
     def starts_compiling(self, name: str, folder: Path) -> None:
-        """Note that a function is not in the cache. Only one on the list is news, as any other is compiled quickly."""
+        """Note that a function is not in the cache. The user is told only of those on the list."""
         call = next((call for call in first_calls() if call.name == name), None)
         if call is None:
             return

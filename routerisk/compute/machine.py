@@ -8,6 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import TypeVar
 
+from routerisk.compute.stopping import while_wanted
+
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
@@ -26,7 +28,7 @@ def parallel_map(work: Callable[[_Item], _Result], items: Iterable[_Item]) -> It
     """
     pool = ThreadPoolExecutor(core_count())
     try:
-        yield from pool.map(work, items)
+        yield from while_wanted(pool.map(work, items))
     finally:
         pool.shutdown(cancel_futures=True)
 

@@ -19,6 +19,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from routerisk.compute.arrays import Array
+from routerisk.compute.stopping import while_wanted
 
 LEAST_BYTES = 1 << 20
 """A smaller array is not worth a file."""
@@ -92,7 +93,7 @@ def release_pages_of(table: object) -> None:
 
 def blocks_of(count: int) -> Iterator[slice]:
     """Yield the rows from 0 to `count` in blocks, and release the pages after each. There is at least one block."""
-    for start in range(0, max(count, 1), BLOCK_SIZE):
+    for start in while_wanted(range(0, max(count, 1), BLOCK_SIZE)):
         yield slice(start, min(start + BLOCK_SIZE, count))
         release_pages()
 

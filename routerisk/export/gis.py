@@ -11,6 +11,7 @@ import pandas
 import pyarrow.parquet
 import pyogrio
 
+from routerisk.compute.stopping import while_wanted
 from routerisk.export.fields import field_of, short_names
 from routerisk.export.metadata import ExportMetadata, Frame, columns_of
 from routerisk.export.styles import layer_style
@@ -39,7 +40,7 @@ _EXPONENT_UNDER = 1e-3
 def write_geopackage(path: Path, layers: Mapping[str, Frame], metadata: ExportMetadata) -> None:
     """Write layers as a GeoPackage, with tables for the metadata, the columns' meanings and QGIS's styles."""
     credit = {"DESCRIPTION": metadata.credit, "RIGHTS": metadata.credit}
-    for name, frame in layers.items():
+    for name, frame in while_wanted(layers.items()):
         _write_layer(frame, path, name, layer_metadata=credit, **_GEOPACKAGE_OPTIONS)
     tables = {
         "about": pandas.DataFrame(metadata.rows(), columns=ABOUT_HEADINGS),
@@ -122,7 +123,7 @@ def write_zipped_shapefiles(path: Path, layers: Mapping[str, Frame], metadata: E
         tempfile.TemporaryDirectory(dir=path.parent) as scratch,
         zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive,
     ):
-        for name, frame in layers.items():
+        for name, frame in while_wanted(layers.items()):
             write_shapefile(Path(scratch) / f"{name}.shp", {name: frame}, metadata)
         for file in sorted(Path(scratch).iterdir()):
             archive.write(file, file.name)

@@ -9,6 +9,7 @@ import shapely
 from routerisk.analysis.hotspots.ranking import hotspots
 from routerisk.analysis.planning.zones import NetworkZones
 from routerisk.compute.arrays import Array
+from routerisk.compute.stopping import stop_if_abandoned
 from routerisk.errors import NotFoundError
 from routerisk.export.fields import column_name
 from routerisk.export.metadata import WGS_84, Frame
@@ -45,6 +46,7 @@ def layer(study: StudyData, name: str, mode: Mode | None = None) -> Frame:
         NotFoundError: The study has no such layer.
         InputError: The study has no such mode.
     """
+    stop_if_abandoned()
     if name not in layer_names(study):
         raise NotFoundError(f'There is no layer "{name}". This study has: {", ".join(layer_names(study))}.')
     networks = study.chosen(mode)

@@ -10,6 +10,7 @@ from pyproj import CRS, Transformer
 from rasterio.enums import Resampling
 from rasterio.vrt import WarpedVRT
 
+from routerisk.compute.stopping import while_wanted
 from routerisk.cures import Cure
 from routerisk.errors import InputError, with_cure
 from routerisk.export.metadata import ExportMetadata
@@ -91,7 +92,7 @@ def _write_on_own_grid(path: Path, study: StudyData, band_count: int) -> None:
         {(x, y): tile for tile, (x, y) in enumerate(grid.corner_xy.tolist())} for grid in study.grids.values()
     ]
     with rasterio.open(path, "w", **layout, **_OPTIONS) as file:
-        for x, y in corners.tolist():
+        for x, y in while_wanted(corners.tolist()):
             by_mode = np.zeros((len(study.grids), side, side), np.float32)
             for band, grid, tiles in zip(by_mode, study.grids.values(), tiles_of_modes, strict=True):
                 if (x, y) in tiles:  # A tile's rows run northwards, and an image's southwards.

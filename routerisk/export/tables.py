@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from routerisk.compute.stopping import while_wanted
 from routerisk.export.fields import field_of
 from routerisk.export.metadata import WGS_84, ExportMetadata, Frame, columns_of
 from routerisk.io.limits import require_within
@@ -140,7 +141,7 @@ def _write_headings(worksheet: Any, headings: Sequence[str], formats: _CellForma
 def _write_body(worksheet: Any, name: str, sheet: Sheet) -> None:
     prose_columns = [column for column, heading in enumerate(sheet.headings) if heading in _PROSE_HEADINGS]
     row_number = 0
-    for row_number, row in enumerate(sheet.rows, 1):
+    for row_number, row in while_wanted(enumerate(sheet.rows, 1)):
         require_within(f"The sheet {name}", row_number, _MOST_EXCEL_ROWS, "rows or more", "Export it as CSV.")
         line_count = max((len(str(row[column])) // _PROSE_WIDTH + 1 for column in prose_columns), default=1)
         if line_count > 1:  # Not every program fits a row to its text.

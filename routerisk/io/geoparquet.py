@@ -41,7 +41,7 @@ def to_geoparquet(parts: Iterable[Mapping[str, Array]], credit: str) -> Array:
     """Return the bytes of a GeoParquet file.
 
     Args:
-        parts: At least one group of rows. Each has the same columns, with its shapes as `geometry`.
+        parts: At least one group of rows. Each has the same columns, with the WKB of its shapes as `geometry`.
         credit: The credit for the data, which the file's metadata keeps.
     """
     metadata = {"geo": json.dumps(_GEO_METADATA), "credit": credit}
@@ -49,7 +49,7 @@ def to_geoparquet(parts: Iterable[Mapping[str, Array]], credit: str) -> Array:
     writer = None
     for part in parts:
         attributes = {key: values for key, values in part.items() if key != "geometry"}
-        geometry = pa.array(shapely.to_wkb(part["geometry"]), pa.binary())
+        geometry = pa.array(part["geometry"], pa.binary())
         table = pa.table(attributes | {"geometry": geometry}, metadata=metadata)
         if writer is None:
             # A dictionary or a range of the shapes is of no use, and takes several copies of them.

@@ -132,6 +132,8 @@ class _MapCollector:
 
     def __init__(self, wanted: TagFilter) -> None:
         self._wanted = wanted
+        self._node_keys = frozenset(wanted.node_keys)
+        self._shape_keys = frozenset(wanted.shape_keys)
         used_keys = {*wanted.shape_keys, "source:maxspeed"}
         self._is_used_key = cache(lambda key: key in used_keys or not key.startswith(_UNUSED_KEY_PREFIXES))
         self._distinct_tags: dict[tuple[str, ...], Tags] = {}
@@ -206,9 +208,9 @@ class _MapCollector:
         self._addresses.add_node(node, tags)
         self._places.add_node(node, tags)
         self._names.add_site(node, tags)
-        if any(key in self._wanted.node_keys for key in tags):
+        if not self._node_keys.isdisjoint(tags):
             self._node_tags[original_id(node.id)] = tags
-        if any(key in self._wanted.shape_keys for key in tags):
+        if not self._shape_keys.isdisjoint(tags):
             self._add_shape(node, self._wkb_factory.create_point(node), tags)
 
     def _read_way(self, way: Any) -> None:
@@ -229,7 +231,8 @@ class _MapCollector:
         self._way_tags.append(tags)
         self._way_sizes.append(len(way.nodes))
         for node in way.nodes:
-            self._pending_nodes.extend((node.ref, node.location.x, node.location.y))
+            location = node.location
+            self._pending_nodes.extend((node.ref, location.x, location.y))
         if len(self._way_ids) % BLOCK_SIZE == 0:
             self._flush()
 
@@ -248,7 +251,7 @@ class _MapCollector:
         if not outer_rings:
             return
         self._places.add_area(area, tags)
-        if _is_administrative(tags) or not any(key in self._wanted.shape_keys for key in tags):
+        if _is_administrative(tags) or self._shape_keys.isdisjoint(tags):
             return
         wkb_hex = self._wkb_factory.create_multipolygon(area)
         self._add_shape(area, wkb_hex, tags)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
+from routerisk.compute.stopping import while_wanted
 from routerisk.errors import InputError
 from routerisk.io import numerals, units
 from routerisk.io.numerals import has_thousands_commas
@@ -54,7 +55,7 @@ def read_body(header: Header, rows: NumberedRows) -> dict[int, dict[str, Cell]]:
     required_headings = {key: heading for key, heading in header.columns.items() if key in header.required}.items()
     keys = header.keys
     body = {}
-    for number, row in rows:
+    for number, row in while_wanted(rows):
         filled = {key: cell for key, cell in zip(keys, row, strict=False) if key and cell != ""}
         if not filled:
             continue

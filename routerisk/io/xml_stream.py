@@ -3,6 +3,8 @@
 from typing import IO
 from xml.parsers import expat
 
+from routerisk.compute.stopping import stop_if_abandoned
+
 Attributes = dict[str, str]
 
 _CHUNK_BYTES = 1 << 20
@@ -52,6 +54,7 @@ def feed(parser: expat.XMLParserType, chunk: bytes, is_last: bool = False) -> No
     Raises:
         XmlError: The document is faulty, or it is incomplete after the last chunk.
     """
+    stop_if_abandoned()
     try:
         parser.Parse(chunk, is_last)
     except (expat.ExpatError, LookupError, ValueError) as error:  # An unknown encoding raises one of the last two.

@@ -31,7 +31,7 @@ def speed_tags(tags: Tags) -> dict[str, str]:
 
 def _zone_codes(tags: Tags) -> list[str]:
     """Return the distinct zone codes, such as `de:urban`, in the tags that may hold one."""
-    values = [tags.get(key, "").strip().lower() for key in ("maxspeed", *IMPLICIT_SPEED_KEYS)]
+    values = [tags[key].strip().lower() for key in ("maxspeed", *IMPLICIT_SPEED_KEYS) if key in tags]
     codes = [value for value in values if _ZONE_CODE.fullmatch(value)]
     if tags.get("zone:maxspeed", "").isdecimal():
         codes.append(tags["zone:maxspeed"])

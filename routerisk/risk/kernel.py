@@ -15,6 +15,7 @@ import numpy as np
 
 from routerisk.compute.arrays import Array, morton_order
 from routerisk.compute.jit import compiled, compiled_part
+from routerisk.compute.stopping import stop_if_abandoned
 from routerisk.exposure.raster import LAYERS, Outlines, overlapping, rasterise
 from routerisk.frequency.weather import DIRECTIONS
 from routerisk.risk.polar import FINEST_CELL_M, QUANTA, RING_SIZE, TABLE_HALF, TABLE_WIDTH, WINDOW, PolarPlan
@@ -36,6 +37,7 @@ def count_fatalities(xy: Array, people: Outlines, plan: PolarPlan) -> Array:
 
     The points should be in `z_order`, which changes nothing but the speed.
     """
+    stop_if_abandoned()
     fatalities = np.zeros((len(xy), plan.footprints, DIRECTIONS, 2), np.float32)
     quanta = np.floor(xy * (QUANTA / FINEST_CELL_M)).astype(np.int64)
     _count_at_points(quanta, people, plan, fatalities)

@@ -23,7 +23,6 @@ from routerisk.notices.routes import (
     WORK_LIMIT_REACHED,
 )
 from routerisk.parameters.base import Table
-from routerisk.regulations.cargo import resolve_load
 from routerisk.regulations.clock import Departure, Span, local_departure, window_from
 from routerisk.regulations.conditions import Vehicle
 from routerisk.regulations.duties import duties_of
@@ -33,6 +32,7 @@ from routerisk.routing.advice.recommended import RouteAdvice, recommend
 from routerisk.routing.costs import WORST_CASE, LoadRisk, period_of
 from routerisk.routing.describe import describe_route
 from routerisk.routing.ferries.describe import crossings_of
+from routerisk.routing.loads import load_of
 from routerisk.routing.missing_data import no_nature_error, no_people_error
 from routerisk.routing.national_rules import national_assumptions, national_notices
 from routerisk.routing.nearby import coverage_notices
@@ -82,7 +82,7 @@ class TransportPlan:
         self.router = router
         self.request = request
         self.objective = request.objective
-        self.load = resolve_load(request.load, network.parameters, network.mode == "road")
+        self.load = load_of(request.load, network.parameters, network.mode == "road")
         self.departure = local_departure(request.depart, network.locale.time_zone)
         self.risk = LoadRisk(network, router, self.load, period_of(self.departure.moment, network))
         self._risk_of_path: dict[Path, PathRisk] = {}

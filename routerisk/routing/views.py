@@ -16,7 +16,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from routerisk.compute.memmap import memory_mapping
 from routerisk.errors import InputError
 from routerisk.notices import gravest_first
-from routerisk.regulations.cargo import model_of, resolve_load
+from routerisk.regulations.cargo import model_of
+from routerisk.routing.loads import load_of
 from routerisk.routing.names.finder import PlaceFinder
 from routerisk.routing.planner import RoutePlanner
 from routerisk.routing.search.router import LruCache
@@ -90,7 +91,7 @@ class StudyViews:
     def cargoes_of_load(self, load: Iterable[LoadItem]) -> set[str]:
         """Return the cargoes whose risks stand for a load."""
         try:
-            return set(resolve_load(list(load), self.built.data.parameters).models)
+            return set(load_of(list(load), self.built.data.parameters).models)
         except InputError:
             return set()
 

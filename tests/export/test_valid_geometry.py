@@ -147,7 +147,7 @@ def test_the_contours_of_a_format_1_study_are_mended_as_they_leave(tmp_path):
     as_stored = read_shapes(tmp_path / "study" / "contours.parquet")
     bow_tie = shapely.Polygon([(7, 50), (7.2, 50.2), (7.2, 50), (7, 50.2)])
     overlapping = shapely.MultiPolygon([shapely.box(7, 50, 7.2, 50.2), shapely.box(7.1, 50, 7.3, 50.2)])
-    content = to_geoparquet([{"geometry": np.array([*as_stored, bow_tie, overlapping])}], credit="")
+    content = to_geoparquet([{"geometry": shapely.to_wkb([*as_stored, bow_tie, overlapping])}], credit="")
     study = replace(study, layers={"contours": content})
     for shapes in (
         list(geometries_in(json.loads(to_geojson(content)))),

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
+from routerisk.compute.stopping import while_wanted
 from routerisk.cures import Cure
 from routerisk.errors import InputError, did_you_mean
 from routerisk.io.limits import require_within
@@ -61,7 +62,7 @@ def read_places(path: Path) -> dict[str, Place]:
     rows = zip(table.texts("name"), table.texts("node"), table.texts("place"), strict=True)
     places: dict[str, Place] = {}
     folded_names = set()
-    for row, (name, node, place_text) in enumerate(rows):
+    for row, (name, node, place_text) in while_wanted(enumerate(rows)):
         if not name:
             raise table.error(row, "give it a name.", "name")
         if folded(name) in folded_names:

@@ -16,6 +16,7 @@ from routerisk.analysis.site.societal import societal_risk
 from routerisk.analysis.site.sources import Source
 from routerisk.compute.arrays import Array
 from routerisk.compute.machine import parallel_map
+from routerisk.compute.stopping import stop_if_abandoned
 from routerisk.risk.acceptance import gravest, verdict_on
 from routerisk.schemas.assessment import AppliedCriteria, Finding, SiteIndividualRisk
 
@@ -106,6 +107,7 @@ class Evaluator:
 
     def individual_risk_at(self, xy: Array, sources: Sequence[Source]) -> IndividualRisks:
         """Return the individual risk from some sources at some places, before any protection."""
+        stop_if_abandoned()
         apply = parallel_map if len(sources) > 1 else map  # One source is not worth starting threads for.
         by_source = apply(partial(self._model.individual_risk, xy=xy), sources)
         risks = {}
@@ -116,6 +118,7 @@ class Evaluator:
 
     def accidents(self, layout: SiteLayout, sources: Sequence[Source]) -> list[ScenarioAccidents]:
         """Return the accidents on some sources, with the site in a layout."""
+        stop_if_abandoned()
         accidents = []
         for source in sources:
             accidents += self._model.accidents(source, layout.population, partial(layout.exposed, source))

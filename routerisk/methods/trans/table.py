@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from routerisk.compute.stopping import while_wanted
 from routerisk.errors import InputError, did_you_mean
 from routerisk.io.spelling import column_key
 from routerisk.io.table import REMARKS, Table
@@ -50,7 +51,7 @@ def grade_table(table: Table, mode: Mode, parameters: Parameters) -> GradedSegme
     inputs = _read_inputs(reader, len(table.rows), grader, categories)
 
     segments = []
-    for row, name in enumerate(table.texts("segment")):
+    for row, name in while_wanted(enumerate(table.texts("segment"))):
         segment = GradedSegment(
             name=name or f"row {table.row_numbers[row]}",
             length_km=reader.number(row, "length_km", "km"),

@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, NullLocator
 
+from routerisk.compute.stopping import stop_if_abandoned
 from routerisk.errors import InputError
 from routerisk.report.plots.fonts import FONT_SETTINGS, drawable, make_drawable, without_font_remarks
 from routerisk.report.plots.svg import to_svg
@@ -71,6 +72,7 @@ _SETTINGS_LOCK = threading.Lock()  # Matplotlib's settings are global, so one pl
 @contextmanager
 def drawn_figure(draw: Drawing, title: str, inches: tuple[float, float]) -> Iterator[Figure]:
     """Yield the figure of a drawing, with every text in letters that can be drawn."""
+    stop_if_abandoned()
     with _SETTINGS_LOCK, rc_context(_SETTINGS), without_font_remarks():
         figure = Figure(figsize=inches, layout="constrained")
         axes = figure.add_subplot()

@@ -12,6 +12,7 @@ import numpy as np
 
 from routerisk.compute.arrays import Array
 from routerisk.compute.jit import compiled, compiled_without_refcounts
+from routerisk.compute.stopping import while_wanted
 from routerisk.routing.rounds.load import share_of_full_load
 from routerisk.routing.rounds.problem import BEST_LEGS, START, OrderProblem, time_leg
 
@@ -46,7 +47,7 @@ def anneal(problem: OrderProblem, order: Sequence[int], deadline: float) -> Anne
     leg_cost = _usual_leg_cost(problem)
     for run in range(_RUNS):
         current = best.copy()
-        for step, temperature in enumerate(_TEMPERATURES * leg_cost):
+        for step, temperature in while_wanted(enumerate(_TEMPERATURES * leg_cost)):
             seed = run * len(_TEMPERATURES) + step
             _try_changes(problem, current, best, temperature, leg_cost / _LATENESS_OF_A_LEG_S, trials, seed)
             if time.monotonic() > deadline:

@@ -16,6 +16,7 @@ import numpy as np
 
 from routerisk.compute.arrays import Array
 from routerisk.compute.jit import compiled_without_refcounts
+from routerisk.compute.stopping import stop_if_abandoned
 from routerisk.routing.search.bounds import Bounds, cost_to_go
 from routerisk.routing.search.graph import HEAD_RANK, AccessMask, Graph
 from routerisk.routing.search.heap import HEAP_COLUMNS, ITEM, KEY, TIE, drop_first, push
@@ -137,6 +138,7 @@ class Workspace:
 
     def grow(self) -> None:
         """Make room for more labels, after an attempt ran out of it."""
+        stop_if_abandoned()
         self._make_room(4 * len(self._labels))
 
     def _make_room(self, label_count: int) -> None:

@@ -15,6 +15,7 @@ import shapely
 from scipy.special import huber
 
 from routerisk.compute.arrays import Array
+from routerisk.compute.stopping import while_wanted
 from routerisk.network.graph.rulebook import VehicleAccess
 from routerisk.regulations.rules import CLOSED
 from routerisk.routing.search.graph import AccessMask
@@ -116,7 +117,7 @@ def match_track(
 def _follow(viterbi: "_Viterbi", xy: Array, candidates: list[_Candidates]) -> Array:
     """Advance from the first of some points as far as roads lead, and return the points that were reached."""
     reached = [0]
-    for point in range(1, len(xy)):
+    for point in while_wanted(range(1, len(xy))):
         if viterbi.advance(candidates[point], math.dist(xy[point], xy[reached[-1]])):
             reached.append(point)
         elif point - reached[-1] > _MOST_SKIPPED:

@@ -9,6 +9,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from routerisk.compute.arrays import Array
+from routerisk.compute.stopping import stop_if_abandoned
 from routerisk.network.graph.hierarchy import Hierarchy
 from routerisk.network.graph.links import Links
 from routerisk.network.graph.moves import Moves
@@ -164,6 +165,7 @@ class Router:
 
     def _idle_workspace(self) -> Workspace:
         """Return a workspace that nobody uses. There are only as many as searches have run at once."""
+        stop_if_abandoned()
         try:
             return self._idle_workspaces.pop()
         except IndexError:
