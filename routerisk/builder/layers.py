@@ -147,9 +147,9 @@ def _batches_in_degrees(parts: LayerParts, projection: Projection, executor: Til
             batch_starts = np.flatnonzero(np.diff(batch_of_shape)) + 1
             for rows in np.split(np.arange(len(batch_of_shape)), batch_starts):
                 batch = {key: values[rows] for key, values in part.items()}
-                shapes = _packed(batch.pop("geometry"))
+                content, first_byte = _packed(batch.pop("geometry"))
                 waiting.append(batch)
-                yield partial(_in_degrees, *shapes, replace(projection))  # A fresh copy always pickles alike.
+                yield partial(_in_degrees, content, first_byte, replace(projection))  # A copy always pickles alike.
 
     for content, first_byte in executor.run(tasks()):
         yield waiting.popleft() | {"geometry": _unpacked(content, first_byte)}

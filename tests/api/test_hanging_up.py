@@ -1,10 +1,13 @@
 """Any request's work stops when its client hangs up, and the service answers the next one as usual."""
 
 import threading
+from contextlib import closing
+from http.client import HTTPConnection
 
 import pytest
 from routerisk.api.app import create_app
-from routerisk.api.streaming import _progress_lines
+from routerisk.api.server import _serve, listen
+from routerisk.api.streaming import _progress_lines, stop_when_client_leaves
 
 from routerisk.compute.stopping import Abandoned, stop_if_abandoned
 from tests.helpers.sites import SITE
@@ -14,6 +17,7 @@ WEST = {"lat": 54.5, "lon": 3.947}
 DOCKS = {"lat": 54.4843, "lon": 4.0262}
 TRIP = {"from": WEST, "to": DOCKS, "load": LOAD}
 CLIENT_LEFT = 499
+PATIENCE_S = 60
 REQUESTS = {
     "routes": {"json": TRIP},
     "rounds": {"json": {"depot": WEST, "load": LOAD, "stops": [{"name": "Docks", "at": DOCKS}]}},
@@ -74,3 +78,36 @@ def test_streamed_work_stops_when_its_lines_are_closed_though_it_reports_no_prog
     next(lines)
     lines.close()
     assert was_stopped.is_set()
+
+
+def test_a_real_hang_up_is_seen_while_other_requests_get_threads_of_their_own():
+    has_started = threading.Event()
+    was_stopped = threading.Event()
+    must_stop = threading.Event()
+
+    def app(environ, start_response):
+        if environ["PATH_INFO"] == "/endless":
+            has_started.set()
+            try:
+                while not must_stop.wait(0.01):
+                    stop_if_abandoned()
+            finally:
+                was_stopped.set()
+        start_response("200 OK", [])
+        return [b"answer"]
+
+    with listen("127.0.0.1", 0) as listener:
+        address = listener.getsockname()
+        server = threading.Thread(target=_serve, args=(stop_when_client_leaves(app), listener, False, must_stop.is_set))
+        server.start()
+        try:
+            with closing(HTTPConnection(*address)) as leaving, closing(HTTPConnection(*address, PATIENCE_S)) as other:
+                leaving.request("GET", "/endless")
+                assert has_started.wait(PATIENCE_S)
+                other.request("GET", "/")
+                assert other.getresponse().read() == b"answer"
+                assert not was_stopped.is_set()
+            assert was_stopped.wait(PATIENCE_S)
+        finally:
+            must_stop.set()
+            server.join()

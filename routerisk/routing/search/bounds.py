@@ -163,6 +163,7 @@ def _prepare_legs(
 ) -> None:
     """Find the costs of descending to the end of each leg, and the cost of the legs after each, from the last back."""
     later_cost = bounds.later_cost
+    # The roles are given as int64, as numba would compile the callee anew for each plain constant.
     for leg in range(len(later_cost) - 1, -1, -1):
         flags = bounds.flags[leg]
         near_end = _spread_over_local_roads(
@@ -211,7 +212,7 @@ def _spread_over_local_roads(
     leg: int,
     arc_cost: Array,
     pieces: _Pieces,
-    role: int,
+    role: np.int64,
     cost_by_rank: Array,
     flags: Array,
 ) -> Array:
