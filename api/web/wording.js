@@ -186,7 +186,7 @@ export function linesOf(modes) {
  * @param {string} kind
  */
 export function kindOfPlace(kind) {
-  if (kind === "crowd") return "crowd place";
+  if (kind === "crowd") return "crowded place";
   return kind.replaceAll("-", " ");
 }
 

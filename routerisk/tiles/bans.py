@@ -45,7 +45,7 @@ class Bans:
         return Features(shapes, {"effect": effect, "rule": self._rule[rules]})
 
 
-def _bans_by_rules(network: NetworkData, rulebook: RuleBook, cargoes: Iterable[str]) -> tuple[Array, Array]:
+def _bans_by_rules(network: NetworkData, rulebook: RuleBook, cargoes: Iterable[str]) -> tuple[Array, list[set[str]]]:
     """Return, for each entry of `Links.rule_tags`, the strictest status of any cargo and the tags that ban one."""
     parameters = network.parameters
     tags: list[set[str]] = [set() for _ in network.links.rule_tags]
@@ -60,4 +60,4 @@ def _bans_by_rules(network: NetworkData, rulebook: RuleBook, cargoes: Iterable[s
                 if finding.status != OPEN and not finding.for_all_traffic:
                     tags[index].add(finding.tag)
                     status[index] = max(status[index], finding.status)
-    return status, np.array(["; ".join(sorted(banning)) for banning in tags], object)
+    return status, tags

@@ -12,8 +12,8 @@ from api.app import create_app
 from routerisk.errors import InputError
 from routerisk.notices import NoticeType
 from routerisk.notices.routes import RATE_TABLES_DISAGREE, TERMINAL_ACCESS, TUNNEL_CATEGORY_UNMAPPED
+from routerisk.regulations.signs import sign_in_words
 from routerisk.report.sheet.cautions import driver_cautions
-from routerisk.report.sheet.signs import sign_in_words
 from routerisk.schemas.routes import Routes
 from tests.helpers.drawing import Sketch, at
 from tests.helpers.numbers import approx

@@ -12,7 +12,7 @@
  */
 
 const HEAT = { colours: ["#f6d24a", "#f59a3c", "#de5148", "#a02a6c", "#45106e"], widths: [3, 3.6, 4.4, 5.4, 6.6] };
-const HATCH_GAPS = [20, 10, 5];
+const HATCH_GAPS = [24, 12, 6, 3];
 export const INK = "#1d232a";
 export const SERIES = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"];
 export const MORE = "#d55e00";
@@ -34,7 +34,8 @@ export const PROTECTED = "#2f8f46";
  * @param {number} count
  */
 export function hatchGapOf(index, count) {
-  return HATCH_GAPS[Math.min(count - 1 - index, HATCH_GAPS.length - 1)];
+  const step = Math.min(1, (HATCH_GAPS.length - 1) / (count - 1)); // Of many zones, neighbours share a hatching.
+  return HATCH_GAPS[Math.round((count - 1 - index) * step)];
 }
 
 /** @type {Record<string, Scale>} */
@@ -55,6 +56,6 @@ export const SCALES = {
     title: "People per hectare",
     limits: [10, 30, 100, 300],
     least: 1,
-    colours: ["#e9f2d9", "#c5e0b4", "#8fc49a", "#4f9a86", "#22646b"],
+    colours: ["#edf4df", "#d5e9c6", "#b0d6b0", "#82bda2", "#519890"],
   },
 };

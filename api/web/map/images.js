@@ -18,7 +18,7 @@ const LETTERINGS = {
   town2: { size: 15, weight: 700, colour: INK },
   town3: { size: 16, weight: 700, colour: INK },
 };
-const HATCH_PIXELS = 20;
+const HATCH_PIXELS = 24;
 
 /**
  * Give a pen an empty canvas of a size in the screen's pixels.

@@ -27,7 +27,8 @@ export async function createMap(mapped, [west, south, east, north]) {
   const key = /** @type {HTMLDetailsElement} */ (byId("key"));
   key.open = innerWidth > WIDE;
   const padding = () => {
-    const left = key.open && innerWidth > WIDE ? key.offsetWidth + 30 : 30;
+    if (innerWidth <= WIDE) return { top: 55, right: 45, bottom: 25, left: 20 };
+    const left = key.open ? key.offsetWidth + 30 : 30;
     return { top: 60, right: 50, bottom: 40, left };
   };
   /** @type {[number, number, number, number]} */

@@ -11,6 +11,7 @@ import { roomForLabel, roomForPin } from "./spacing.js";
 
 const NEVER_MOVED = ".spot, .corner";
 const OVER_THE_MAP = "#key, #search input, .maplibregl-ctrl";
+const SEEN_THROUGH = ".maplibregl-ctrl-scale, .maplibregl-ctrl-attrib";
 const ROOM_STEP_PIXELS = 4;
 
 /**
@@ -47,7 +48,7 @@ export class Pins {
     }
   }
 
-  /** Move the pins and their labels clear of each other. Return points that keep the map's own names off them. */
+  /** Move the pins and their labels clear of each other. Return points that keep names off them, and off the scale. */
   arrange() {
     const frame = this.#map.getContainer().getBoundingClientRect();
     const screen = boxOf(this.#map.getContainer(), frame);
@@ -73,7 +74,8 @@ export class Pins {
       tag.style.translate = `calc(${box.x - taken[index].x}px - 50%) calc(${box.y - taken[index].y}px - 50%)`;
       taken.push(box);
     }
-    return taken.map((box) => this.#roomAt(box));
+    const signs = [...document.querySelectorAll(SEEN_THROUGH)].map((part) => boxOf(part, frame));
+    return [...taken, ...signs].map((box) => this.#roomAt(box));
   }
 
   /**

@@ -1,5 +1,6 @@
 // These layers are the map's names and signs. The map places the later ones first, and leaves out what has no room.
 
+import { kindOfPlace } from "../wording.js";
 import { is, layer, shaped } from "./expressions.js";
 
 /** @import { Layers } from "./style.js" */
@@ -25,8 +26,9 @@ function symbols(source, name, image, layout, limits) {
 export function namesAndSigns({ places, bans }) {
   const street = ["concat", "street ", ["get", "name"]];
   const town = ["concat", "town", ["get", "rank"], " ", ["get", "name"]];
-  const place = ["concat", "place ", ["case", is("name", ""), ["get", "kind"], ["get", "name"]]];
-  const rule = ["concat", "ban ", ["get", "effect"], ": ", ["get", "rule"]];
+  const kind = ["case", is("kind", "crowd"), kindOfPlace("crowd"), ["get", "kind"]];
+  const place = ["concat", "place ", ["case", is("name", ""), kind, ["get", "name"]]];
+  const rule = ["concat", "ban ", ["get", "sign"]];
   const onLine = { "symbol-placement": "line-center", ...UPRIGHT };
   const lines = shaped("LineString");
   const points = shaped("Point");

@@ -38,11 +38,12 @@ export function introduction(study, worstPlace) {
   return element(
     "div.introduction",
     seriousNotices(study),
-    element("h2", "Where dangerous goods put people at risk"),
+    element("h2", "The risk from dangerous goods"),
     element(
       "p",
-      explained(`The map shows the risk from dangerous goods, such as petrol and gas, on the ${lines}. `),
-      "Darker and wider lines are worse. Click any spot for its risk.",
+      explained(`Accidents with dangerous goods, such as petrol and gas, can kill people along the ${lines}. `),
+      "On the map, darker and wider lines are worse. ",
+      element("span.aside", "Click any spot for its risk."),
     ),
     worstPlace,
     element("h3", "What do you want to do?"),

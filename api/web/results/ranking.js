@@ -58,7 +58,7 @@ export function scopeOf({ by, cargo, modes, modes_left_out = [], trans_stand_ins
 
 /** @param {Hotspot} spot */
 export function nearestOf({ vulnerable_places: [nearest] = [] }) {
-  return nearest ? `The nearest vulnerable place is ${placeInWords(nearest)}.` : "";
+  return nearest ? `The nearest vulnerable or crowded place is ${placeInWords(nearest)}.` : "";
 }
 
 /** @param {Hotspot} spot */

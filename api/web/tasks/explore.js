@@ -17,6 +17,8 @@ import { profileQuestions } from "./profile.js";
 /** @import { Context, Task } from "../core/page.js" */
 /** @import { Hotspots } from "../results/ranking.js" */
 
+const NARROW_PIXELS = 600; // On a narrower screen, a long label would cover the map.
+
 declare("at");
 
 function clickedPoint() {
@@ -43,22 +45,20 @@ function worstPlace({ study, map }, answer) {
     "top-mode": answer.modes_left_out?.length ? answer.modes[0] : null,
     "top-cargo": answer.cargo ?? null,
   };
-  const sentences = [
-    `${figureOf(answer, spot)}${study.flows_assumed ? ", on assumed traffic" : ""}.`,
-    answer.by !== "environment" && nearestOf(spot),
-    !isOfAll && scopeOf(answer),
-  ];
+  const figure = `${figureOf(answer, spot)}${study.flows_assumed ? ", on assumed traffic" : ""}. `;
+  const nearest = answer.by !== "environment" && element("span.aside", explained(`${nearestOf(spot)} `));
   const content = element(
     "div.worst",
     element("strong", `The worst place is ${withTown(spot)}.`),
-    element("p", explained(sentences.filter(Boolean).join(" "))),
+    element("p", explained(figure), nearest, !isOfAll && scopeOf(answer)),
     element(
       "div.buttons",
       button("Look at it", open),
       button("The ten worst", () => leaveFor({ task: "top", place: null, ...sameRanking })),
     ),
   );
-  return { content, drawing: { pins: [{ ...pinOf(spot, open), text: "!", label: `Worst place: ${spot.name}` }] } };
+  const label = innerWidth < NARROW_PIXELS ? "Worst place" : `Worst place: ${spot.name}`;
+  return { content, drawing: { pins: [{ ...pinOf(spot, open), text: "!", label }] } };
 }
 
 /**

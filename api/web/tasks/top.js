@@ -99,7 +99,7 @@ export function topTen(context) {
       if (has("place") && !chosen) drop("place");
       const pins = answer.hotspots
         .toSorted((one, other) => +(one === chosen) - +(other === chosen) || other.rank - one.rank)
-        .map((spot) => ({ ...pinOf(spot, () => open(spot)), kind: spot === chosen ? ".picked" : "" }));
+        .map((spot) => ({ ...pinOf(spot, () => open(spot)), kind: spot === chosen ? ".current" : "" }));
       return { content: chosen ? pickedPlace(answer, chosen) : listed(answer, call), drawing: { pins } };
     },
   });

@@ -28,8 +28,8 @@ from routerisk.notices import (
     whatif,
 )
 from routerisk.notices.registry import types_by_code
+from routerisk.regulations.signs import with_signs_in_words
 from routerisk.report.html.document import LayNotice
-from routerisk.report.sheet.signs import with_signs_in_words
 from routerisk.wording import counted
 
 _UNUSED_WIND = "The wind that was given for the site is not used, because this method takes it in another form."

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from routerisk.notices import Notice, countries, goods, gravest_first, network, rounds, routes
-from routerisk.report.sheet.signs import sign_in_words, with_signs_in_words
+from routerisk.regulations.signs import sign_in_words, with_signs_in_words
 from routerisk.schemas.routes import Ban
 
 _IN_A_DRIVERS_WORDS = {

@@ -67,7 +67,7 @@ def test_a_links_view_stays_and_a_footprint_is_never_hidden(app):
 def test_a_clicked_street_shows_its_name_and_drops_the_footprint_of_the_last(app):
     app.go("at=54.5,4.0008&scenario=flammable-gas/bleve&view=15,54.5,4")
     app.panel.evaluate("panel => panel.scrollTo(0, panel.scrollHeight)")
-    app.click(54.5, 4.004)
+    app.click(54.5005, 4.004)
     expect(app.panel.get_by_role("heading", name="Dyer Street")).to_be_in_viewport()
     assert "scenario" not in app.state
     expect(app.field("Wind")).to_have_count(0)

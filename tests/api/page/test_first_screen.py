@@ -39,7 +39,7 @@ def test_the_first_screen_names_and_marks_the_worst_place_and_offers_the_jobs(ap
         app.page.go_back()
     app.press("Look at it")
     expect(app.panel).to_contain_text(f"segment {worst.segment_id} of")
-    expect(app.panel).to_contain_text("nearest to the line are:Market Church (crowd place) at 30 m")
+    expect(app.panel).to_contain_text("nearest to the line are:Market Church (crowded place) at 30 m")
 
 
 def test_a_term_opens_where_it_stands_by_a_key_and_by_a_click(app):

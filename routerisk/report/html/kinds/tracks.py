@@ -3,11 +3,11 @@
 from collections import Counter
 
 from routerisk.notices.tracks import TRACK_HAS_GAPS
+from routerisk.regulations.signs import sign_in_words
 from routerisk.report.html import lay_terms
 from routerisk.report.html.document import PageOne, Picture
 from routerisk.report.html.findings import ROUTING_LIMITS, Findings, reliance_of_load
 from routerisk.report.plots.tracks import track_plots
-from routerisk.report.sheet.signs import sign_in_words
 from routerisk.report.text.tracks import score_results, verdict_of
 from routerisk.routing.comparison import ABOUT_THE_SAME
 from routerisk.schemas.routes import Ban

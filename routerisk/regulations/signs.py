@@ -34,11 +34,14 @@ _FOR_ACCESS = ("destination", "delivery", "customers")
 _CLOSED = ("no", "private")
 
 
-def sign_in_words(tag: str) -> str:
-    """Return a few words such as "no dangerous goods" or "height limit 3.5 m". A tag that has none is quoted."""
+def sign_in_words(tag: str, load: str = "your load") -> str:
+    """Return a few words such as "no dangerous goods" or "height limit 3.5 m". A tag that has none is quoted.
+
+    `load` is what the words call the goods that a tunnel bans.
+    """
     key, _, value = tag.partition("=")
     value, _, condition = (part.strip() for part in value.partition("@"))
-    words = _words_for(_SUFFIXES.sub("", key), value)
+    words = _words_for(_SUFFIXES.sub("", key), value, load)
     if words is None or ";" in condition:
         return f"marked “{tag}”"
     if condition:
@@ -52,7 +55,7 @@ def with_signs_in_words(text: str) -> str:
     return _TAG.sub(lambda tag: f"“{tag[0].replace('_', ' ').replace('=', ': ')}”", text)
 
 
-def _words_for(key: str, value: str) -> str | None:
+def _words_for(key: str, value: str, load: str) -> str | None:
     main_key = key.partition(":")[0]
     if main_key in _LIMITS:
         noun, unit = _LIMITS[main_key]
@@ -62,7 +65,7 @@ def _words_for(key: str, value: str) -> str | None:
     if key in _TUNNEL_CATEGORY_KEYS:
         return f"tunnel of category {value}"
     if key in _TUNNEL_BAN_KEYS:
-        return "tunnel closed to your load"
+        return f"tunnel closed to {load}"
     if key == "barrier":
         return value.replace("_", " ")
     if main_key == "oneway":
