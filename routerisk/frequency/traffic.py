@@ -104,7 +104,10 @@ class TransportCounter:
             self.used_traffic = True
             dangerous_per_day = self._dangerous_per_day(table, vehicles, heavy, by_traffic)
             transports[by_traffic] = np.outer(dangerous_per_day[by_traffic] * _DAYS_A_YEAR, self._cargo_shares())
-            self.read.append(f"{by_traffic.sum():,} {table.noun}s are worked out from their traffic.")
+            sentence = f"{by_traffic.sum():,} {table.noun}s are worked out from their traffic."
+            if by_traffic.sum() == 1:
+                sentence = f"1 {table.noun} is worked out from its traffic."
+            self.read.append(sentence)
         return transports
 
     def _modelled_columns(self, table: Table, goods_of_column: dict[str, str]) -> dict[str, int]:

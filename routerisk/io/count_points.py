@@ -44,7 +44,7 @@ _HEADINGS_BY_ROLE = {
     "northing": ("northing",),
 }
 _COUNTS = ("vehicles_per_day", "heavy_per_day")
-_NO_COUNT_WORDS = ("null", "na", "n/a", "-")
+_NO_COUNT_WORDS = ("null", "na", "nan", "n/a", "-")
 _BOTH_DIRECTIONS = ("", "c", "j", "both", "both directions", "combined", "total", "all", "two-way")
 _NO_ROAD_NAME = ("u", "c")  # The British files have these for minor roads with no number.
 _BRITISH_GRID = "EPSG:27700"

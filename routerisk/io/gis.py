@@ -223,7 +223,10 @@ def _layer_in_degrees(
 
 
 def _move_to_degrees(shapes: Array, system: CRS, path: Path | str) -> dict[int, str]:
-    """Move shapes to WGS 84 in place. A few that lie nowhere become None, and why is returned by their index."""
+    """Move shapes to WGS 84 in place, and return by index what is wrong with any. One off the globe becomes None.
+
+    One with a point at 0,0 is kept, since a track can do without that point.
+    """
     xyz, shape_of_point = shapely.get_coordinates(shapes, include_z=True, return_index=True)
     lonlat = _transformed(xyz[:, :2], system)
     misfits = np.unique(shape_of_point[~_fits_the_globe(lonlat)]).tolist()
@@ -235,8 +238,8 @@ def _move_to_degrees(shapes: Array, system: CRS, path: Path | str) -> dict[int, 
     if is_origin.any() and np.median(np.hypot(xyz[:, 0], xyz[:, 1])) > far:
         damage |= dict.fromkeys(shape_of_point[is_origin].tolist(), "has a point at 0,0, far from all the others")
     xyz[:, :2] = lonlat
-    is_kept = ~np.isin(shape_of_point, list(damage))
-    shapes[list(damage)] = None
+    is_kept = ~np.isin(shape_of_point, misfits)
+    shapes[misfits] = None
     shapely.set_coordinates(shapes, xyz[is_kept])
     return damage
 

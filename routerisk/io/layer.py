@@ -25,7 +25,7 @@ class Layer:
         numbers: The number that each feature has in its file. With None, they count from 1.
         noun: What a message calls a feature.
         separator: The separator of the text that it came from, which bears on how its numbers are read.
-        damage: By its number, why a feature's shape could not be read, as the rest of a sentence about it.
+        damage: By its number, why a feature's shape is not to be trusted, as the rest of a sentence about it.
         mended: The numbers of the features whose shapes were mended.
     """
 

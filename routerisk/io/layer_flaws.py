@@ -97,7 +97,8 @@ def sift_shapes(
     if POLYGON in dimensions:
         layer = _with_rings_filled(layer)
     dimension = shapely.get_dimensions(layer.shapes)
-    is_flawed = is_wanted & (~np.isin(dimension, list(dimensions)) | _has_no_size(layer.shapes, dimension))
+    is_damaged = np.isin([layer.number(index) for index in range(len(dimension))], list(layer.damage))
+    is_flawed = is_wanted & (is_damaged | ~np.isin(dimension, list(dimensions)) | _has_no_size(layer.shapes, dimension))
     causes = {index: _cause(layer, index, dimensions) for index in np.flatnonzero(is_flawed).tolist()}
     if 2 * len(causes) > is_wanted.sum():
         first = min(causes)
@@ -173,7 +174,7 @@ def _has_no_size(shapes: Array, dimension: Array) -> Array:
 def _cause(layer: Layer, index: int, dimensions: Collection[int]) -> str:
     """Return why a feature's shape cannot be used, as the rest of a sentence about it."""
     shape = layer.shapes[index]
-    if shape is None:
+    if shape is None or layer.number(index) in layer.damage:
         return layer.damage.get(layer.number(index), "has no shape")
     dimension = shapely.get_dimensions(shape)
     if dimension not in dimensions:

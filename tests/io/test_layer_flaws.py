@@ -7,6 +7,7 @@ import shapely
 
 import routerisk
 from routerisk import InputError
+from routerisk.analysis.decisions.districts import layer_districts
 from routerisk.io.gis import geojson_layer, read_layer
 from tests.helpers.drawing import Sketch, at, box, ways_of
 from tests.helpers.numbers import approx
@@ -158,3 +159,16 @@ def test_our_own_export_reads_back_with_its_rules(study, tmp_path, name, crs):
         assert ways_of(before) == ways
         assert after.length_m == approx(before.length_m, abs=1)
         assert after.duration_s == approx(before.duration_s, rel=0.02)
+
+
+def test_a_flawed_district_is_left_out_and_the_others_keep_their_numbers(study):
+    layer = geojson_layer(collection((SQUARES[0], {}), (FLAT, {}), (SQUARES[1], {})), "districts")
+    districts = layer_districts(study._data, layer, "districts")
+    assert districts.names == ["district 1", "district 3"]
+    assert "Feature 2 has no area." in districts.notices[0].text
+
+
+def test_the_reader_keeps_a_line_with_a_lost_fix_for_the_tracks(tmp_path):
+    line = {"type": "LineString", "coordinates": [[7, 50], [0, 0], [7.1, 50]]}
+    layer = read_layer(saved(tmp_path / "track.geojson", (line, {})))
+    assert shapely.get_coordinates(layer.shapes).tolist() == line["coordinates"]

@@ -113,3 +113,18 @@ def test_a_map_and_a_track_are_named_for_what_they_are(user, map_content):
         answer = user.send("POST", "/studies/tiny/api/v1/scores", body).text
         assert "is a map from OpenStreetMap" in answer
         assert "make a new study" in answer
+
+
+def test_files_are_previewed_as_they_were_downloaded(user):
+    hours = "".join(f"2026,1,1,{hour},60,?,{'0,' * 14}240,5.0,5\n" for hour in (1, 12))
+    lat, lon = at(100, 0)
+    uploads = [
+        ("weather", "town.epw", f"LOCATION,Town,-,DEU,x,1,50.0,7.0,1.0,3.0\n{hours}", "The mean wind is 5.0 m/s."),
+        ("flows", "aadf.csv", f"year,road_name,latitude,longitude,all_hgvs\n2024,,{lat},{lon},90", "taken: 2024."),
+        ("roads", "roads.csv", 'name,wkt\nMain,"LINESTRING (7.0 50.0, 7.01 50.0)"', "0.7 km of road"),
+    ]
+    for role, name, text, sentence in uploads:
+        assert user.upload("tiny", role, name, text.encode()).status_code == 200
+        preview = user.ask("GET", f"tiny/inputs/{role}")
+        assert preview["fault"] is None
+        assert sentence in " ".join(preview["read"])
