@@ -1,6 +1,7 @@
 """Measures how the time and memory of reading an input grow when it is ten times as large."""
 
 import json
+import re
 import tempfile
 import tracemalloc
 from collections.abc import Callable
@@ -14,7 +15,8 @@ import shapely
 import typer
 
 import routerisk
-from benchmarks.common import seconds_for
+from benchmarks.common import cpu_seconds_for
+from benchmarks.table_inputs import TABLE_CASES, streets
 from routerisk.builder.parsed_map import parse_map, tag_filter
 from routerisk.frequency.flows import read_flows
 from routerisk.frequency.hourly_weather import read_weather
@@ -25,29 +27,15 @@ from routerisk.schemas.inputs import TrafficSettings
 
 _RD_NEW = 28992
 _ORIGIN = np.array([150_000, 450_000])
-_BLOCK_M = 100
-
-
-def _streets(count: int, folder: Path) -> Path:
-    """Write a grid of streets whose ends miss each other a little, and return its path."""
-    side = round((count / 2) ** 0.5)
-    corners = np.mgrid[:side, :side].reshape(2, -1).T
-    ends = np.vstack([np.stack([corners, corners + step], axis=1) for step in np.eye(2)])
-    xy = _ORIGIN + _BLOCK_M * ends + np.random.default_rng(0).uniform(-0.3, 0.3, ends.shape)
-    names = [f"Street {number}" for number in range(len(xy))]
-    frame = geopandas.GeoDataFrame({"name": names}, geometry=shapely.linestrings(xy), crs=_RD_NEW)
-    path = folder / f"streets-{count}.gpkg"
-    frame.to_file(path)
-    return path
 
 
 def _roads(count: int, folder: Path) -> Callable[[], object]:
-    path = _streets(count, folder)
+    path = streets(count, folder)
     return lambda: routerisk.check(path)
 
 
 def _census(count: int, folder: Path) -> Callable[[], object]:
-    streets = _streets(200, folder)
+    streets = streets(200, folder)
     xy = _ORIGIN + np.random.default_rng(0).uniform(0, 1000, (count, 2))
     frame = geopandas.GeoDataFrame({"population": np.ones(count)}, geometry=shapely.box(*xy.T, *(xy + 5).T))
     path = folder / "census.gpkg"
@@ -114,7 +102,7 @@ def _download(text_of: Callable[[pandas.DatetimeIndex], str]) -> Callable[[int, 
 
 def _wkt_roads(count: int, folder: Path) -> Callable[[], object]:
     path = folder / "streets.csv"
-    geopandas.read_file(_streets(count, folder)).to_crs(4326).to_csv(path, index=False)
+    geopandas.read_file(streets(count, folder)).to_crs(4326).to_csv(path, index=False)
     return lambda: routerisk.check(path)
 
 
@@ -150,6 +138,7 @@ def _count_points(count: int, folder: Path) -> Callable[[], object]:
 
 
 _CASES = {
+    **TABLE_CASES,
     "hours of weather, CSV": (8_760, _hours("csv")),
     "hours of weather, XLSX": (8_760, _hours("xlsx")),
     "hours of weather, DWD": (8_760, _download(_dwd)),
@@ -167,7 +156,7 @@ _CASES = {
 
 
 def _cost(work: Callable[[], object], repeats: int) -> tuple[float, float]:
-    seconds = min(seconds_for(work) for _ in range(repeats))
+    seconds = min(cpu_seconds_for(work) for _ in range(repeats))
     tracemalloc.start()
     work()
     peak = tracemalloc.get_traced_memory()[1]
@@ -175,9 +164,11 @@ def _cost(work: Callable[[], object], repeats: int) -> tuple[float, float]:
     return seconds, peak / 2**20
 
 
-def main(repeats: int = 3) -> None:
-    """Take the best of some runs. Memory is the peak of what Python and numpy allocate."""
+def main(repeats: int = 3, only: str = "") -> None:
+    """Take the best of some runs, of the inputs whose names match `only`. Memory is what Python and numpy allocate."""
     for name, (usual, prepare) in _CASES.items():
+        if not re.search(only, name):
+            continue
         costs = []
         for count in (usual, 10 * usual):
             with tempfile.TemporaryDirectory() as scratch:
@@ -185,7 +176,7 @@ def main(repeats: int = 3) -> None:
         seconds, megabytes = costs[0]
         time, memory = np.divide(costs[1], costs[0])
         print(
-            f"{usual:,} {name}: {seconds:.2f} s, {megabytes:.0f} MB; ten times that: {time:.1f} and {memory:.1f} times"
+            f"{usual:,} {name}: {seconds:.3f} s, {megabytes:.0f} MB; ten times that: {time:.1f} and {memory:.1f} times"
         )
 
 
