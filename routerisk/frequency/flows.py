@@ -130,7 +130,7 @@ def transports_by_row(table: Table, counter: TransportCounter) -> Array:
     other_columns = ("road", "mode", *TRAFFIC, *REMARKS)
     goods_of_column = {key: heading for key, heading in table.columns.items() if key not in other_columns}
     for key, heading in list(goods_of_column.items()):
-        if len(goods_of_column) > 1 and is_label_of_total(heading) and " " not in heading:
+        if len(goods_of_column) > 1 and is_label_of_total(heading):
             del goods_of_column[key]
             counter.read.append(f'The column "{heading}" holds totals, and is passed over.')
     refuse_repeated_columns(table, goods_of_column, counter)

@@ -16,7 +16,7 @@ from pathlib import Path
 
 from routerisk.errors import InputError
 from routerisk.io import date_formats, limits, workbooks
-from routerisk.io.text import decode_text, require_file
+from routerisk.io.text import decode_text, require_file, without_code_fence
 
 Cell = str | float
 SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".xlsx", ".xlsm", ".xls", ".ods")
@@ -76,7 +76,7 @@ def read_sheets(path: Path, encoding: str | None = None) -> list[Sheet]:
 
 
 def _text_sheets(path: Path, data: bytes, encoding: str | None) -> list[Sheet]:
-    text = decode_text(data, path, encoding).rstrip("\n" + _DOS_END_OF_FILE) + "\n"
+    text = without_code_fence(decode_text(data, path, encoding)).rstrip("\n" + _DOS_END_OF_FILE) + "\n"
     if text[:200].lstrip().lower().startswith(_MARKUP_OPENINGS):
         raise InputError(f"{path} is a web page or XML, not a table. Open it in a spreadsheet and save it as XLSX.")
     limits.require_within(path, text.count("\n"), limits.MOST_ROWS, "rows", _TOO_LARGE_CURE)

@@ -6,6 +6,8 @@ from typing import NamedTuple
 from routerisk.io import numerals, units
 from routerisk.io.spelling import column_key, joined_key
 
+_NO_UNIT = "-–—=:()[] "  # A column with no unit has a dash, and a printed table has a line under its header.
+
 
 class Headings(NamedTuple):
     """These are the headings of a table, whether they stand in one row or in two.
@@ -76,6 +78,10 @@ def _stands_apart(row: Sequence[str], headings: Sequence[str], required: Collect
 def _is_row_of_units(row: Sequence[str], next_row: Sequence[str]) -> bool:
     """Return whether a row holds only units, or holds no number and has a unit where the next row has one."""
     filled = [text for text in row if text]
+    if filled and not any(text.strip(_NO_UNIT) for text in filled):
+        return True
+    if filled and set(filled) == {row[0]}:
+        return False  # It is a name, such as that of the town Bar.
     if not any(map(units.is_plainly_unit, filled)) or any(map(numerals.is_number, filled)):
         return False
     if all(units.units_in(text) is not None or text[0] in "([" for text in filled):
@@ -122,7 +128,7 @@ def _joined(headings: Headings, lower: list[str], known: Mapping[str, str]) -> H
     group = ""
     for column, (above, below) in enumerate(zip(_padded(headings.texts, width), _padded(lower, width), strict=True)):
         group = above or group
-        if not below:
+        if not below.strip(_NO_UNIT):
             texts.append(above)
         elif key_of(group, below) in known:
             texts.append(f"{group} {below}")

@@ -23,7 +23,9 @@ _WORDS = (
     "ogółem|celkem|součet|spolu|összesen|ukupno|skupaj|(?:genel )?toplam|"
     "σύνολο|συνολο|общо|всичко|итого|всего|разом|σ|∑"
 )
-_LABEL = re.compile(rf"(?:{_WORDS})(?:[\s:(,=].*)?|.*\s(?:{_WORDS}):?", re.IGNORECASE)
+_AFTER_THE_WORD = r"[\s:=.\d-]*(?:\(.*\))?:?|[\s,]+(?:per|a|all|of|for|number|transports|trips|flows?|residents)\b.*"
+_LABEL = re.compile(rf"(?:{_WORDS})(?:{_AFTER_THE_WORD})", re.IGNORECASE)
+_SUBTOTAL = re.compile(rf"(?P<before>.+)\s(?:{_WORDS}):?|(?:{_WORDS})\s(?P<after>.+)", re.IGNORECASE)
 _POSITIONS = frozenset(("lat", "lon", "latitude", "longitude", "long", "lng", "x", "y", "easting", "northing"))
 _NO_VALUES = ("-", "–", "—", UNCOMPUTED)
 _LONGEST_LABEL = 60
@@ -47,7 +49,7 @@ def is_label_of_total(text: str) -> bool:
 def find_totals(body: Mapping[int, Row], required: Collection[str]) -> Totals:
     """Return the rows of totals among rows by their number. `required` holds the keys that a row of data fills."""
     rows = list(body.values())
-    labelled = {index for index, row in enumerate(rows) if _has_label(row)}
+    labelled = {index for index, row in enumerate(rows) if _has_label(row, rows[index - 1])}
     candidates = set(labelled)
     last = len(rows) - 1
     if last >= 2 and _lacks_any(rows[last], required) and all(map(_is_figure, rows[last].values())):
@@ -74,12 +76,19 @@ def find_totals(body: Mapping[int, Row], required: Collection[str]) -> Totals:
     return totals
 
 
-def _has_label(row: Row) -> bool:
-    """Return whether a row starts with the label of a total, and holds only figures after it."""
+def _has_label(row: Row, previous: Row) -> bool:
+    """Return whether a row starts with the label of a total, and holds only figures after it.
+
+    A subtotal's label repeats a cell of the row before it, as in "A9 total".
+    """
     cells = iter(row.values())
     label = next(cells)
-    if not isinstance(label, str) or label[0].isdigit() or not is_label_of_total(label):
+    if not isinstance(label, str) or len(label) > _LONGEST_LABEL or label[0].isdigit():
         return False
+    if not is_label_of_total(label):
+        subtotal = _SUBTOTAL.fullmatch(label)
+        if subtotal is None or (subtotal["before"] or subtotal["after"]) not in previous.values():
+            return False
     return all(_is_figure(cell) or cell == label for cell in cells)
 
 

@@ -24,6 +24,7 @@ _BYTE_ORDER_MARKS = (
 _BYTES_THAT_TELL_UTF_16 = 4000
 _FEWEST_ZEROS = 4
 _CONTROL_CHARACTER = re.compile("[\x01-\x08\x0e-\x19]")
+_CODE_FENCE = re.compile(r"```\w*(\n.*\n)```\s*", re.DOTALL)
 _ENCODING_KEY = re.compile(rb"""^[ \t]*encoding[ \t]*=[ \t]*["']([\w-]{1,40})["']""", re.MULTILINE)
 # Under any other key, only a name with a file's ending is taken as a path.
 _PATH_KEYS = ("file", "criteria", "study")
@@ -89,6 +90,14 @@ def decode_text(data: bytes, path: Path, encoding: str | None = None, may_guess:
     if unicode_form is None:
         reading.remarks[path].append(f"Its text is read as {usual_name(chosen)}.")
     return unicodedata.normalize("NFC", text).replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff")
+
+
+def without_code_fence(text: str) -> str:
+    """Return a text without the lines of backticks round it that a copy from a chat or a manual brings along."""
+    fenced = _CODE_FENCE.fullmatch(text)
+    if fenced is None:
+        return text
+    return fenced[1]
 
 
 def _unicode_form(data: bytes) -> str | None:
@@ -168,7 +177,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     require_file(path)
     require_size(path, MOST_TOML_BYTES, "Check that it is the right file.")
     data = path.read_bytes()
-    text = _with_plain_spaces(decode_text(data, path, _own_encoding(data)))
+    text = _with_plain_spaces(without_code_fence(decode_text(data, path, _own_encoding(data))))
     try:
         return tomllib.loads(_KEY_WITH_STRING.sub(_with_forward_slashes, text))
     except tomllib.TOMLDecodeError as error:

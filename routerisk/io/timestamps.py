@@ -29,6 +29,8 @@ _DATE_AND_HOUR = re.compile(r"(?P<date>.{6,30}?) (?P<hour>\d\d?:\d\d.{0,20})")
 _UNIX_SECONDS = (5e8, 5e9)  # These are the years 1985 to 2128.
 _SERIAL_DAYS = (31_000, 83_000)  # These are the same years, as a spreadsheet counts them.
 _SERIAL_ZERO = datetime(1899, 12, 30)
+_DATE_ALONE = re.compile(r"\d{1,4}([-./])\d\d?\1\d{1,4}\.?")
+_GIVE_THE_TIME = "Give a local date and time, as 2027-03-01T10:00, or empty the cell, so that every timed ban applies."
 _DIGITS_OF_A_DATE = len("2026-03-01")
 
 
@@ -41,8 +43,13 @@ def read_timestamps(table: Table, texts: list[str], column: str) -> tuple[Array,
         column: The column that errors name.
     """
     stamps = []
+    # In a series of a spreadsheet's counts of days, a whole one is midnight.
+    is_serial = any(map(_from_serial, texts[:2]))
     for row, text in enumerate(texts):
         stamp = _TIMESTAMP.fullmatch(text.upper())
+        if not stamp:
+            moment = _from_words(text) or _from_serial(text, may_be_whole=is_serial)
+            stamp = _TIMESTAMP.fullmatch(moment.isoformat() if moment else "")
         if not stamp:
             raise table.error(row, f'"{text}" is no date and hour. Write it as 2026-03-01 14:00.', column)
         stamps.append(stamp)
@@ -67,6 +74,54 @@ def read_moments(table: Table, texts: list[str], column: str) -> list[datetime |
     return [_moment(text, stamp, is_day_first) or _from_serial(text) for text, stamp in zip(texts, stamps, strict=True)]
 
 
+class Departures:
+    """This reads a column of dates and times one row at a time, so that a faulty row need not stop the rest."""
+
+    def __init__(self, table: Table, column: str) -> None:
+        self._table = table
+        self._column = column
+        self._texts = table.texts(column)
+        stamps = [_TIMESTAMP.fullmatch(text.upper()) for text in set(self._texts)]
+        unordered = [stamp for stamp in stamps if stamp and _has_open_order(stamp)]
+        self._shows_day_first = any(int(stamp["first"]) > 12 for stamp in unordered)
+        self._shows_month_first = any(int(stamp["second"]) > 12 for stamp in unordered)
+
+    def iso_text(self, row: int) -> str:
+        """Return a row's time in ISO 8601, or its text as it is if that is no known way to write one.
+
+        Raises:
+            InputError: It is a date with no time, or no row shows whether the day or the month comes first.
+        """
+        text = self._texts[row]
+        if _DATE_ALONE.fullmatch(text) or _day_in_words(text):
+            raise self._table.error(row, f'"{text}" is a date with no time. {_GIVE_THE_TIME}', self._column)
+        stamp = _TIMESTAMP.fullmatch(text.upper().replace(". ", " "))
+        if stamp is None:
+            moment = _from_words(text) or _from_serial(text)
+        elif stamp["minute"] or stamp["half_day"]:
+            moment = _moment(text, stamp, self._is_day_first(row, stamp))
+        else:
+            moment = None
+        if moment is None:
+            return text
+        return moment.isoformat()
+
+    def _is_day_first(self, row: int, stamp: _Timestamp) -> bool:
+        if not _has_open_order(stamp) or int(stamp["first"]) == int(stamp["second"]) or int(stamp["first"]) > 12:
+            return True
+        if int(stamp["second"]) > 12:
+            return False
+        if self._shows_day_first == self._shows_month_first:
+            problem = f'"{self._texts[row]}" may start with the day or the month. Write it as 2027-03-01T10:00.'
+            raise self._table.error(row, problem, self._column)
+        return self._shows_day_first
+
+
+def _has_open_order(stamp: _Timestamp) -> bool:
+    """Return whether a date ends in its year, and lacks the full stops that put the day first."""
+    return bool(stamp["trailing_year"]) and stamp["separator"] != "."
+
+
 def parse_moment(text: str) -> datetime | None:
     """Return the time in a text that stands alone, or None if it has none, or may start with the day or the month."""
     text = text.strip()
@@ -74,7 +129,7 @@ def parse_moment(text: str) -> datetime | None:
         with suppress(ValueError):
             return datetime.fromisoformat(text)
     stamp = _TIMESTAMP.fullmatch(text.upper())
-    if stamp and stamp["trailing_year"] and stamp["separator"] != ".":
+    if stamp and _has_open_order(stamp):
         return None
     return _moment(text, stamp, is_day_first=True)
 
@@ -101,12 +156,12 @@ def _from_unix_time(text: str) -> datetime | None:
     return None
 
 
-def _from_serial(text: str) -> datetime | None:
-    """Return the time that a spreadsheet's count of days gives, or None for any other text and for a bare day."""
+def _from_serial(text: str, may_be_whole: bool = False) -> datetime | None:
+    """Return the time that a spreadsheet's count of days gives, or None. A whole day has no time, and gives None."""
     earliest, latest = _SERIAL_DAYS
     with suppress(ValueError):
         days = float(text.replace(",", "."))
-        if earliest < days < latest and not text.isdecimal():
+        if earliest < days < latest and (may_be_whole or not days.is_integer()):
             return _SERIAL_ZERO + timedelta(seconds=round(days * 86_400))
     return None
 

@@ -9,6 +9,7 @@ from routerisk.errors import InputError, did_you_mean
 from routerisk.io.sheets import Cell
 from routerisk.io.spelling import folded
 from routerisk.io.table import Table
+from routerisk.io.timestamps import Departures
 from routerisk.notices import Notice
 from routerisk.notices.routes import TRIP_COLUMN_UNUSED
 from routerisk.notices.tables import TRIPS_LEAVE_AT_MIDNIGHT
@@ -44,9 +45,6 @@ TRIP_COLUMNS = (
 )
 _ROWS_LISTED = 5
 _PLUS = re.compile(r"(?<!\d[eE])\+")
-_DATE_ALONE = re.compile(r"\d{1,4}([-./])\d\d?\1\d{1,4}\.?")
-_GIVE_THE_TIME = "Give a local date and time, as 2027-03-01T10:00, or empty the cell, so that every timed ban applies."
-_SPREADSHEET_DATE = re.compile(r"(\d{1,4})([./])(\d\d?)\2(\d{1,4})\.? +(\d\d?)(:\d\d.*)")
 
 
 class TripTable:
@@ -64,6 +62,7 @@ class TripTable:
         self.notices = [*table.notices, *_check_columns(table, other_columns), *_midnight_notices(table)]
         self._table = table
         self._columns = {key: table.texts(key) for key in TRIP_COLUMNS}
+        self._departures = Departures(table, "depart")
         self._mark_of_masses = table.decimal_mark(_MASSES)
         self._mark_of_sizes = table.decimal_mark(SMALL_NUMBERS)
 
@@ -88,10 +87,7 @@ class TripTable:
             if key in cells:
                 cells[key] = folded(cells[key])
         if "depart" in cells:
-            if _DATE_ALONE.fullmatch(cells["depart"]):
-                problem = f'"{cells["depart"]}" is a date with no time. {_GIVE_THE_TIME}'
-                raise self._table.error(row, problem, "depart")
-            cells["depart"] = _as_iso_time(cells["depart"])
+            cells["depart"] = self._departures.iso_text(row)
         load_cells = {key: str(cells.pop(key)) for key in LoadItem.model_fields if key in cells}
         vehicle = {key: cells.pop(key) for key in Vehicle.model_fields if key in cells}
         via = [place for place in cells.pop("via", "").split("|") if place.strip()]
@@ -175,16 +171,3 @@ def _midnight_notices(table: Table) -> list[Notice]:
     if table.separator or not rows:
         return []
     return [TRIPS_LEAVE_AT_MIDNIGHT(file=table.path.name, rows=listed(rows, _ROWS_LISTED))]
-
-
-def _as_iso_time(text: str) -> str:
-    """Return a spreadsheet's date and time in ISO 8601 if its order is certain, and any other text as it is."""
-    date = _SPREADSHEET_DATE.fullmatch(text)
-    if date is None:
-        return text
-    first, separator, month, last, hour, rest = date.groups()
-    if len(first) == 4:
-        return f"{first}-{month:0>2}-{last:0>2}T{hour:0>2}{rest}"
-    if separator == "." and len(last) == 4:
-        return f"{last}-{month:0>2}-{first:0>2}T{hour:0>2}{rest}"
-    return text  # The date 1/3/2027 may be in January or in March.

@@ -158,6 +158,30 @@ def test_a_date_with_no_time_is_not_midnight(tmp_path, ending, save):
     assert (notice.code, notice.values["rows"]) == ("trips_leave_at_midnight", "4")
 
 
+@pytest.mark.parametrize(
+    "texts",
+    [
+        ["01/03/2027 10:00", "21/03/2027 10:00"],
+        ["3/1/2027 10:00 AM", "3/21/2027 1:00 PM"],
+        ["1.3.2027. 10:00"],
+        ["1 Mar 2027 10:00"],
+        ["46447.4166666667"],
+    ],
+)
+def test_a_departure_however_it_is_written(saved, texts):
+    path = saved("from,to,cargo,depart\n" + "".join(f"1,2,UN1203,{text}\n" for text in texts))
+    assert first_trip(path).depart == datetime(2027, 3, 1, 10)
+
+
+@pytest.mark.parametrize(
+    ("cell", "message"),
+    [("1/3/2027 10:00", "the day or the month"), ("1 Mar 2027", "no time"), ("46447.0", "cannot be used")],
+)
+def test_a_departure_in_doubt_fails_its_trip(saved, cell, message):
+    with pytest.raises(InputError, match=message):
+        first_trip(saved(f"from,to,cargo,depart\n1,2,UN1203,{cell}"))
+
+
 def test_a_formula_that_was_never_calculated_is_not_zero(tmp_path):
     with xlsxwriter.Workbook(tmp_path / "flows.xlsx") as book:
         book.add_worksheet().write_row(0, 0, ["road", "GF3"])
@@ -221,6 +245,7 @@ def test_two_columns_for_one_un_number_are_a_repeat_and_other_goods_add_up(saved
         "road,GF3,3\nTotal,1500,50\nA9,1200,50\nN1,300,",
         "road,GF3,3\nA9,1200,50\nA9 total,1200,50\nN1,300,\nN1 total,300,\nGrand total,1500,50",
         "road,GF3,3\nA9,1200,50\nN1,300,\n,1500,50",
+        "```csv\nroad,GF3,3\n-,-,-\nA9,1200,50\nN1,300,\n```\n",
         "road,GF3,3,Total\nA9,1200,50,1250\nN1,300,,300",
         "road,GF3,3\n,per year,[1/a]\nA9,1200,50\nN1,300,",
         "road,GF3,3\nname,transports/year,transports/year\nA9,1200,50\nN1,300,",
@@ -267,6 +292,15 @@ def test_a_filling_station_called_total_is_a_place(saved):
     assert len(stops) == 3
     assert list(read_places(saved("name,lat,lon\nFarm,52.1,5.1\nTotal,52.3,5.15"))) == ["Farm", "Total"]
     assert len(read_stops(saved("name\nFarm\nTotal"))[0]) == 2
+
+
+@pytest.mark.parametrize("name", ["All Saints Road", "Total Way", "Rue Total"])
+def test_a_road_that_is_named_like_a_total_is_a_road(saved, name):
+    assert list(flows(saved(f"road,GF3\nA9,5\n{name},5"))) == ["A9", name]
+
+
+def test_a_town_that_is_named_like_a_unit_is_a_stop(saved):
+    assert len(read_stops(saved("name\nBar\nMill"))[0]) == 2
 
 
 def test_a_row_that_is_not_understood_is_named_for_what_it_may_be(saved):

@@ -135,7 +135,7 @@ def test_a_table_of_trips_takes_lines_and_exemptions(study, ends, tmp_path):
     trips = study.batch(tmp_path / "trips.csv").trips
     assert [trip.length_m for trip in trips[:2]] == approx([6000, 3000], rel=0.01)
     assert "one value for each cargo" in trips[2].message
-    assert "could be 1250" in trips[3].message
+    assert "3,750 points" in trips[3].message  # The 100,5 above it shows that 1.250 is 1,250 litres, of 3 points each.
 
 
 def test_a_small_load_passes_the_tunnel_from_the_command_line(study, ends, cli):

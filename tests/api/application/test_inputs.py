@@ -16,6 +16,19 @@ def unmatched_in(preview):
     return {each["text"]: each for each in preview["fault"]["unmatched"]}
 
 
+def test_an_encoding_in_doubt_is_chosen_in_the_preview(user, map_content):
+    name = user.new_study("Greek", map_content)
+    note = "\u0391\u03b8\u03b7\u03bd\u03ce\u03bd"
+    user.upload(name, "flows", "flows.csv", f"road;flammable-gas;note\nN7;12;{note}\n".encode("cp1253"))
+    path = f"{name}/inputs/flows"
+    (doubt,) = unmatched_in(user.ask("GET", path)).values()
+    assert doubt["kind"] == "encoding"
+    assert {"value": "windows-1253", "mode": None, "sample": note} in doubt["candidates"]
+    preview = user.ask("PATCH", path, {"encoding": "windows-1253"})
+    assert preview["fault"] is None
+    assert preview["head"]["rows"] == [["N7", "12", note]]
+
+
 def test_columns_and_roads_are_matched_before_any_build_and_the_file_is_never_edited(user, map_content):
     content = "Telling 2025\nStraße;Gas;Teller\nN7 north;1200;Ann\nRingroad;30,5;Ann\nMoon Lane;4;Bo\n".encode("cp1252")
     name = user.new_study("Draft", map_content)
