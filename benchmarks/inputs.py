@@ -16,7 +16,7 @@ import typer
 
 import routerisk
 from benchmarks.common import cpu_seconds_for
-from benchmarks.table_inputs import TABLE_CASES, streets
+from benchmarks.table_inputs import TABLE_CASES, draw_streets
 from routerisk.builder.parsed_map import parse_map, tag_filter
 from routerisk.frequency.flows import read_flows
 from routerisk.frequency.hourly_weather import read_weather
@@ -30,12 +30,12 @@ _ORIGIN = np.array([150_000, 450_000])
 
 
 def _roads(count: int, folder: Path) -> Callable[[], object]:
-    path = streets(count, folder)
+    path = draw_streets(count, folder)
     return lambda: routerisk.check(path)
 
 
 def _census(count: int, folder: Path) -> Callable[[], object]:
-    streets = streets(200, folder)
+    streets = draw_streets(200, folder)
     xy = _ORIGIN + np.random.default_rng(0).uniform(0, 1000, (count, 2))
     frame = geopandas.GeoDataFrame({"population": np.ones(count)}, geometry=shapely.box(*xy.T, *(xy + 5).T))
     path = folder / "census.gpkg"
@@ -102,7 +102,7 @@ def _download(text_of: Callable[[pandas.DatetimeIndex], str]) -> Callable[[int, 
 
 def _wkt_roads(count: int, folder: Path) -> Callable[[], object]:
     path = folder / "streets.csv"
-    geopandas.read_file(streets(count, folder)).to_crs(4326).to_csv(path, index=False)
+    geopandas.read_file(draw_streets(count, folder)).to_crs(4326).to_csv(path, index=False)
     return lambda: routerisk.check(path)
 
 

@@ -26,7 +26,7 @@ _ORIGIN = np.array([150_000, 450_000])
 _BLOCK_M = 100
 
 
-def streets(count: int, folder: Path) -> Path:
+def draw_streets(count: int, folder: Path) -> Path:
     """Write a grid of streets whose ends miss each other a little, and return its path."""
     side = round((count / 2) ** 0.5)
     corners = np.mgrid[:side, :side].reshape(2, -1).T
@@ -48,7 +48,7 @@ def _table(folder: Path, header: str, row: str, count: int, encoding: str = "utf
 
 def _networks(count: int, folder: Path) -> dict[Mode, Network]:
     """Return a network with at least so many named streets, since a longer table names more of them."""
-    job = make_job(streets(round(1.2 * count), folder), {}, False, lambda stage, done: None)
+    job = make_job(draw_streets(round(1.2 * count), folder), {}, False, lambda stage, done: None)
     return read_networks(job, InputRecord()).networks
 
 

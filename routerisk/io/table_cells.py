@@ -205,7 +205,7 @@ class Table:
             if small:
                 mark = "," if "," in text else "."
             elif table_mark is None and not self._is_decimal_by_convention(column, text):
-                raise self.error(row, _ambiguity_message(cell, text), column)
+                raise self.error(row, _ambiguity_message(cell, text, self.separator), column)
         return numerals.parse_number(text, mark or table_mark or ".")
 
     def _is_decimal_by_convention(self, column: str, text: str) -> bool:
@@ -227,9 +227,13 @@ def _no_number_message(text: str) -> str:
     return f'"{text}" is not a number. Write digits only, as in 1250.5.'
 
 
-def _ambiguity_message(cell: str, text: str) -> str:
+def _ambiguity_message(cell: str, text: str, separator: str) -> str:
     as_whole = text.replace(".", "").replace(",", "")
     as_decimal = text.replace(",", ".")
+    if separator == "," and "." in text:
+        # A decimal comma would split the cell.
+        cure = f"Write it as {as_whole} for the first or {text}0 for the second."
+        return f'"{cell}" could be {as_whole} or {as_decimal}. {cure}'
     other_mark = "." if "," in text else ","
     return (
         f'"{cell}" could be {as_whole} or {as_decimal}. '
