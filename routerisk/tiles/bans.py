@@ -9,6 +9,7 @@ from routerisk.compute.arrays import Array
 from routerisk.network.graph.rulebook import RuleBook
 from routerisk.regulations.cargo import resolve_load
 from routerisk.regulations.rules import CLOSED, OPEN
+from routerisk.regulations.signs import sign_in_words
 from routerisk.routing.vehicles import vehicle_of
 from routerisk.schemas.requests import LoadItem, Vehicle
 from routerisk.storage.data import NetworkData
@@ -24,7 +25,10 @@ class Bans:
     def __init__(self, network: NetworkData, rulebook: RuleBook, cargo: str | None) -> None:
         self._links = network.links
         cargoes = [cargo] if cargo else network.risk.cargoes
-        self._status, self._rule = _bans_by_rules(network, rulebook, cargoes)
+        self._status, tags = _bans_by_rules(network, rulebook, cargoes)
+        self._rule = np.array(["; ".join(sorted(banning)) for banning in tags], object)
+        signs = [{sign_in_words(tag, "some goods") for tag in banning} for banning in tags]
+        self._sign = np.array(["; ".join(sorted(words)) for words in signs], object)
 
     def along(self, chosen: Array) -> list[Features]:
         """Return those of some links that have a ban, and those of their ends that have one."""
@@ -42,7 +46,7 @@ class Bans:
 
     def _features(self, shapes: Array, rules: Array) -> Features:
         effect = np.where(self._status[rules] == CLOSED, "closed", "local only")
-        return Features(shapes, {"effect": effect, "rule": self._rule[rules]})
+        return Features(shapes, {"effect": effect, "rule": self._rule[rules], "sign": self._sign[rules]})
 
 
 def _bans_by_rules(network: NetworkData, rulebook: RuleBook, cargoes: Iterable[str]) -> tuple[Array, list[set[str]]]:

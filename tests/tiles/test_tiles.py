@@ -57,7 +57,8 @@ def test_a_cargo_filters_the_risks_and_the_bans(study):
     assert drawn_at(study, "qra", (450, 0), cargo="UN1978") == drawn_at(study, "qra", (450, 0))
     assert drawn_at(study, "qra", (450, 0), cargo="flammable-liquid") == []
     assert drawn_at(study, "trans", (450, 0), cargo="flammable-liquid") == []
-    assert drawn_at(study, "bans", (450, 0)) == [{"effect": "closed", "rule": "hazmat:explosive=no"}]
+    ban = {"effect": "closed", "rule": "hazmat:explosive=no", "sign": "no explosive or flammable goods"}
+    assert drawn_at(study, "bans", (450, 0)) == [ban]
     assert drawn_at(study, "bans", (450, 0), cargo="toxic-gas") == []
     assert drawn_at(study, "bans", (1000, 300)) == []
 
