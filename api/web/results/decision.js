@@ -8,7 +8,7 @@ import { INK, LESS, MORE, SERIES } from "../map/colours.js";
 import { shape } from "../map/overlay.js";
 import { chart } from "../plots/chart.js";
 import { fnPlot } from "../plots/risk.js";
-import { oneIn, withTown } from "../wording.js";
+import { chanceAYear, oneIn, withTown } from "../wording.js";
 import { caveats } from "./caveats.js";
 import { finding, paragraph } from "./finding.js";
 import { losersDrawn, losersListed } from "./losers.js";
@@ -28,8 +28,9 @@ function difference({ difference: pieces, losers_and_gainers }) {
   const people = losersDrawn(losers_and_gainers);
   const bands = WIDTHS.map((_, index) => [
     "#59636e",
-    `1e${top - index} to 1e${top - index + 1}`,
+    `by over ${chanceAYear(10 ** (top - index))}`,
     `wide${index}`,
+    `1e${top - index}`,
   ]).filter((_, index) => drawn.some((one) => step(one) === index));
   const entries = [...people.entries];
   if (drawn.length) entries.push([MORE, "more from this line"], [LESS, "less from this line"], ...bands);
@@ -39,7 +40,7 @@ function difference({ difference: pieces, losers_and_gainers }) {
       ...people.shapes,
       ...drawn.map((one) => shape(one.geometry, one.after > one.before ? MORE : LESS, { width: WIDTHS[step(one)] })),
     ],
-    key: { title: "Change in fatalities per km and year", entries },
+    key: { title: "Change in expected deaths on a kilometre", entries },
   };
 }
 

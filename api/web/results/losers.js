@@ -11,11 +11,11 @@ import { counted, oneIn, roundNumber, withTown } from "../wording.js";
 /** @typedef {Schemas["PeopleOnStreet"]} Street */
 
 const MOST_IN_VIEW = 5;
-const HEADINGS = ["Street", ">People, night / day", ">Risk a year after", ">Change"];
+const HEADINGS = ["Street", ">People, night / day", ">Risk a year after"];
 
 /** @param {Street} street */
 function changeOn({ risk_before: before, risk_after: after }) {
-  if (after > 100 * before) return "new";
+  if (after > 100 * before) return "next to none before";
   if (after >= 2 * before) return `× ${roundNumber(after / before)}`;
   return `${after > before ? "+" : "−"}${whole(100 * Math.abs(after / before - 1))}%`;
 }
@@ -29,8 +29,7 @@ function streetsListed(title, streets, map) {
   const rows = streets.map((one) => [
     button(withTown({ name: one.street, town: one.town }), () => map.camera.zoomTo([one.geometry]), ".link.left"),
     `${whole(one.people.night)} / ${whole(one.people.day)}`,
-    oneIn(one.risk_after),
-    changeOn(one),
+    [oneIn(one.risk_after), element("span.quiet.remark", changeOn(one))],
   ]);
   const rest = rows.slice(MOST_IN_VIEW);
   return [

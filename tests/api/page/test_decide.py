@@ -19,7 +19,7 @@ def test_decide(app, town, town_files):
     expect(app.legend).to_contain_text("people who bear more risk")
     app.expect_accessible()
     app.follow_own_link(reload=False)
-    expect(app.legend).to_contain_text("Change in fatalities")
+    expect(app.legend).to_contain_text("Change in expected deaths")
     app.field("Question").select_option("closures")
     app.panel.get_by_text("Your own trips and districts").click()
     app.field("Upload trips").set_input_files(town_files / "yearly-trips.csv")
