@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from routerisk.errors import InputError
-from routerisk.io.gis import Layer
+from routerisk.io.layer import Layer
 from routerisk.io.osm import Tags
 from routerisk.network.importers import rule_columns
 from routerisk.network.importers.user_rules import RULE_COLUMNS, rules_by_row
