@@ -196,7 +196,7 @@ def _check_as_local_knowledge(edit: RoadEdit) -> None:
 
 def _describe(edit: RoadEdit) -> str:
     if edit.cargo:
-        return f"{edit.transports_per_year:,.10g} transports of {edit.cargo} a year"
+        return f"{edit.transports_per_year:,.10g} transports of {edit.cargo.replace('-', ' ')} a year"
     if edit.ban and edit.ban_hours:
         return f"A ban on {_BANNED[edit.ban]}, {edit.ban_hours}"
     if edit.ban:

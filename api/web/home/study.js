@@ -110,7 +110,7 @@ function unusableFiles() {
     draw([...titles], () => {
       const links = [...titles].map(([own, text]) => [" ", button(text, () => goToInput(own), ".link")]);
       return (
-        links.length > 0 && element("p.warning", "A build will fail until you mend or remove the file under", links)
+        links.length > 0 && element("p.warning", "A build will fail until you mend or remove the file under:", links)
       );
     });
   }

@@ -74,7 +74,12 @@ function standingShown({ state, damage, behind = [], can_build: canBuild }) {
   if (state === "draft") return !canBuild && element("p", "It has no map yet.");
   if (!behind.length) return null;
   const text = `Until it is rebuilt, its figures and routes ignore the changes to ${inputsInWords(behind)}.`;
-  return element("p.warning", element("strong", "This study is behind its inputs. "), text, noMap);
+  return element(
+    "p.warning",
+    element("strong", "This study is behind its inputs. "),
+    element("span.detail", text),
+    noMap,
+  );
 }
 
 /** @param {string} start This is in ISO 8601. */
@@ -105,7 +110,9 @@ export function buildBox(study, { canWrite, toInputs }) {
     else bar.removeAttribute("value");
     const stillUsable = study.entry.state === "ready" && " Until it is done, the figures are those of the last build.";
     const text = "It goes on if you close this page.";
-    draw.said("running", () => element("p", element("strong", "The study is being built. "), text, stillUsable));
+    draw.said("running", () =>
+      element("p", element("strong", "The study is being built. "), element("span.detail", text, stillUsable)),
+    );
     draw.controls("running", () => element("div.working", stage, bar, canWrite && button("Cancel the build", cancel)));
   }
 

@@ -20,7 +20,7 @@ const INPUTS = {
   country: "the country",
   method: "the method",
   criteria_set: "the criteria",
-  edits: "what is set on roads",
+  edits: "your edits",
 };
 
 /** @param {string[]} keys These are roles and settings, as the service names them. */

@@ -52,7 +52,7 @@ def test_a_flow_is_set_by_clicking_its_road_and_counts_after_a_rebuild(inside, u
     inside.expect_refusal("Give the transports a year.")
     inside.field("Transports a year, both ways together").fill("12,000")
     inside.press("Set it")
-    expect(inside.panel).to_contain_text("12,000 transports of flammable-gas a year")
+    expect(inside.panel).to_contain_text("12,000 transports of flammable gas a year")
     inside.expect_text("This study is behind its inputs.")
 
     inside.click(*at(400, 500))
