@@ -25,6 +25,7 @@ def _no_real_servers(monkeypatch, tmp_path):
     for name in ("NOMINATIM", "OVERPASS"):
         monkeypatch.setenv(f"ROUTERISK_{name}_URL", "unset://")
     monkeypatch.setenv("ROUTERISK_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setenv("ROUTERISK_STUDIES", str(tmp_path / "own studies"))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
 
 

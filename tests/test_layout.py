@@ -18,8 +18,10 @@ def imported_by(path):
 
 
 def test_each_folder_of_tests_is_named_for_a_package():
-    folders = {path.parent.relative_to(TESTS) for path in TESTS.rglob("test_*.py")} - {Path("api")}
-    assert [folder for folder in folders if not (ROOT / "routerisk" / folder / "__init__.py").is_file()] == []
+    folders = {path.parent.relative_to(TESTS) for path in TESTS.rglob("test_*.py")}
+    packages = {path.parent.relative_to(ROOT / "routerisk") for path in (ROOT / "routerisk").rglob("__init__.py")}
+    packages |= {path.parent.relative_to(ROOT) for path in (ROOT / "api").rglob("__init__.py")}
+    assert folders - packages == {Path("api/page")}  # The page is JavaScript, and so is no package.
 
 
 def test_no_module_imports_a_test_module():

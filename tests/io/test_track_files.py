@@ -165,7 +165,7 @@ def test_what_cannot_be_read_is_named(tmp_path, content, says):
         ("ride.bin", b"\x0e\x10\x43\x08\0\0\0\0.FIT\0\0\x40", "a Garmin FIT file"),
         ("log.txt", "$GPRMC,100000,A,5200.0,N,00500.0,E,0,0,010327,,*11\n" * 3, "an NMEA log"),
         ("route.itn", "500000|5200000|Start|4|\n", "a TomTom itinerary"),
-        ("map.xml", "<osm><node/></osm>", "XML of the kind <osm>"),
+        ("feed.xml", "<rss><item/></rss>", "XML of the kind <rss>"),
         ("history.json", '{"locations": []}', "another kind than GeoJSON"),
         ("blob", bytes(range(256)), "a format that routerisk does not read"),
         ("trips.csv", "from,to\nA,B\n", "seems to name from, to"),
