@@ -40,7 +40,7 @@ def main(map_file: MapFile) -> None:
     print(
         f"The first build and route take {first_s:.1f} s, and the second {second_s:.1f} s: {extra_s:.1f} s more, "
         f"or {extra_s / _EARLIER_EXTRA_S:.2f} of the earlier {_EARLIER_EXTRA_S} s. "
-        f"The first takes {first_cpu_s - second_cpu_s:.1f} s more of the processor, its helper included."
+        f"The first takes {first_cpu_s - second_cpu_s:.1f} s more of the processor, without any unfinished helper."
     )
 
 
