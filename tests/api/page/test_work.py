@@ -45,7 +45,9 @@ def test_a_flow_is_set_by_clicking_its_road_and_counts_after_a_rebuild(inside, u
     expect(inside.panel.get_by_text("This is worth getting first.")).to_have_count(1)
     inside.expect_accessible()
     inside.press("Set on a road: Flows of dangerous goods")
-    inside.click(*at(400, 0))
+    inside.settle()
+    inside.click(*at(600, 0))
+    expect(inside.panel).to_contain_text("High Street")
     inside.field("On").select_option(label="All of N7, 900 m")
     inside.field("Cargo").select_option("flammable-gas")
     inside.press("Set it")
@@ -55,7 +57,8 @@ def test_a_flow_is_set_by_clicking_its_road_and_counts_after_a_rebuild(inside, u
     expect(inside.panel).to_contain_text("12,000 transports of flammable gas a year")
     inside.expect_text("This study is behind its inputs.")
 
-    inside.click(*at(400, 500))
+    inside.settle()
+    inside.click(*at(600, 500))
     inside.field("What to set").select_option(label="A ban")
     inside.expect_accessible()
     inside.press("Set it")
@@ -71,7 +74,7 @@ def test_a_flow_is_set_by_clicking_its_road_and_counts_after_a_rebuild(inside, u
 
 
 def test_a_decision_is_saved_and_opens_on_the_same_road_after_a_rebuild(inside, user, folder):
-    closed = segment_at(user, at(400, 500))
+    closed = segment_at(user, at(350, 500))
     inside.open_study("aelburg", f"task=decide&change1=close&change1-segments={closed['id']}")
     for _ in range(2):
         inside.press("Save…")
@@ -85,7 +88,7 @@ def test_a_decision_is_saved_and_opens_on_the_same_road_after_a_rebuild(inside, 
 
     user.upload("aelburg", "map", "tiny.osm", tiny_map(folder, is_longer=True))
     user.build_here("aelburg")
-    new_id = segment_at(user, at(400, 500))["id"]
+    new_id = segment_at(user, at(350, 500))["id"]
     assert new_id != closed["id"]
     inside.page.evaluate("dispatchEvent(new Event('focus'))")
     inside.expect_text("pick again those that you had picked")
