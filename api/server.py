@@ -25,6 +25,7 @@ from routerisk import InputError, RouteRiskError, Study
 
 from . import guards
 from .app import MAX_BODY_BYTES, create_app
+from .channel import PatientChannel
 
 _LOG = logging.getLogger(__name__)
 _SHUTDOWN_GRACE_S = 20
@@ -167,8 +168,7 @@ def _serve(
         max_request_body_size=4 * MAX_BODY_BYTES,
         recv_bytes=_RECEIVE_BYTES,
     )
-    if channel:
-        server.channel_class = channel
+    server.channel_class = channel or PatientChannel
 
     def poll_once() -> None:
         wasyncore.loop(timeout=_POLL_INTERVAL_S, use_poll=True, map=channels, count=1)

@@ -17,6 +17,7 @@ from wsgiref.types import WSGIEnvironment
 from waitress.channel import HTTPChannel
 from waitress.parser import HTTPRequestParser
 
+from ..channel import PatientChannel
 from .uploads import MOST_UPLOAD_BYTES
 
 _UPLOAD_PATH = re.compile(r"/api/v1/studies/[^/]+/inputs/\w+")
@@ -89,7 +90,7 @@ def channel_for_uploads(folder: Path, may_upload: Callable[[WSGIEnvironment], bo
             self.adj = copy.copy(self.adj)
             self.adj.max_request_body_size = MOST_UPLOAD_BYTES + 1
 
-    class Channel(HTTPChannel):
+    class Channel(PatientChannel):
         """This connection reads its requests with the parser for uploads."""
 
         parser_class = Parser
