@@ -232,5 +232,5 @@ def _rules(data: StudyData) -> list[BasisItem]:
         item.source = f"They come from the map, which has rules for dangerous goods on {length_km:,.1f} km of road."
     if not {"local", "local_edits"}.isdisjoint(data.summary.inputs):
         item.status = "partly"
-        item.source = "They come from the map, and from your local knowledge."
+        item.source = "They come from the map, and from any that your local knowledge adds."
     return [item]

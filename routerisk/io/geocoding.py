@@ -86,7 +86,7 @@ def _geocode(place: str) -> NamedArea:
     except (TypeError, AttributeError):
         area = None
     if area is None:
-        raise with_cure(InputError(f'place: no area is called "{place}".'), _NAME_IT_FULLY)
+        raise with_cure(InputError(f'No area is called "{place}".'), _NAME_IT_FULLY)
     return area
 
 

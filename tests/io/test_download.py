@@ -118,8 +118,8 @@ def test_a_reply_that_is_cut_short_is_never_used(server, tmp_path, fault):
 @pytest.mark.parametrize(
     ("search", "query", "message"),
     [
-        ([(200, "[]", {})], [], 'no area is called "Aelburg"'),
-        ([(200, json.dumps([POINT]), {})], [], 'no area is called "Aelburg"'),
+        ([(200, "[]", {})], [], 'No area is called "Aelburg"'),
+        ([(200, json.dumps([POINT]), {})], [], 'No area is called "Aelburg"'),
         ([(200, "{}", {})] * 4, [], "cut short"),
         ([], [(200, "<osm><node</osm>", {})], "no OpenStreetMap data"),
         ([], [(200, f"<osm>{'<note/>' * 2000}<remark>&quot;x&quot; ran out of memory</remark>", {})], '"x" ran out'),
