@@ -17,6 +17,7 @@ _UNITS = "Risks are those of one transport. Units are in the names, and coordina
 # XML allows none of these characters, even escaped. The table lets `str.translate` drop them.
 _NOT_IN_XML = dict.fromkeys([*range(0x00, 0x09), 0x0B, 0x0C, *range(0x0E, 0x20), 0xFFFE, 0xFFFF])
 _GPX_EASTMOST = 179.9999999  # GPX allows -180°, but not 180°.
+_GPX_LONGEST_STEP_DEGREES = 0.003  # That is 334 m at most. A longer step would read as a gap in the track.
 # KML gives a colour as opacity, blue, green and red.
 _KML_WAY_TO_DRIVE = {"color": "ffd0660b", "width": 5}
 _KML_OTHER_ROUTE = {"color": "ff2a231d", "width": 2}
@@ -104,7 +105,8 @@ def _write_gpx(path: Path, content: RouteFile) -> None:
         _add_texts(track, name=line.name, desc="\n".join(properties))
         for piece in line.pieces():
             track_segment = SubElement(track, "trkseg")
-            for lon, lat in piece:
+            filled = shapely.segmentize(shapely.LineString(piece), _GPX_LONGEST_STEP_DEGREES)
+            for lon, lat in filled.coords:
                 SubElement(track_segment, "trkpt", lat=f"{lat:.7f}", lon=f"{min(lon, _GPX_EASTMOST):.7f}")
     ElementTree(root).write(path, "utf-8", xml_declaration=True)
 

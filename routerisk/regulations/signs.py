@@ -39,11 +39,16 @@ def sign_in_words(tag: str, load: str = "your load") -> str:
 
     `load` is what the words call the goods that a tunnel bans.
     """
+    return known_sign(tag, load) or f"marked “{tag}”"
+
+
+def known_sign(tag: str, load: str = "your load") -> str:
+    """Return the words for a tag, or an empty text if it has none."""
     key, _, value = tag.partition("=")
     value, _, condition = (part.strip() for part in value.partition("@"))
     words = _words_for(_SUFFIXES.sub("", key), value, load)
     if words is None or ";" in condition:
-        return f"marked “{tag}”"
+        return ""
     if condition:
         return f"{words}, {condition.removeprefix('(').removesuffix(')')}"
     return words

@@ -23,6 +23,7 @@ class Ban(Result):
     """A ban is a rule that closes a road or a turn to this vehicle or its load."""
 
     rule: str = Field(description="This is the map's tag that sets the ban.")
+    sign: str = Field("", description="This says the rule as a sign would. It is empty if there are no such words.")
     effect: Literal["closed", "local only", "turn forbidden"]
     name: str
     source_id: str

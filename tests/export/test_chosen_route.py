@@ -10,8 +10,8 @@ import routerisk
 from api.app import create_app
 from routerisk.errors import InputError
 from tests.helpers.drawing import at
-from tests.helpers.numbers import approx
 from tests.helpers.reports import parse_html
+from tests.helpers.tracks import follows
 from tests.helpers.two_ways import beside, build, two_ways
 
 
@@ -39,7 +39,7 @@ def lines_of(gpx_text):
 
 
 def is_line_of(line, route):
-    return line == [approx(point) for point in route.geometry.coordinates]
+    return follows(line, route.geometry.coordinates)
 
 
 def test_a_file_holds_only_the_best_unless_all_are_asked_for(answer, tmp_path):

@@ -27,8 +27,10 @@ from routerisk import InputError
 from routerisk.errors import error_text
 from routerisk.export import gis
 from routerisk.notices import Cure, NoticeType
+from routerisk.routing.search.matching import GAP_M
 from tests.helpers.drawing import Sketch, at, box
 from tests.helpers.numbers import approx
+from tests.helpers.tracks import follows
 
 CREDIT = "An invented town"
 YEARLY = "expected_fatalities_per_year"
@@ -255,7 +257,8 @@ def test_a_route_is_the_same_in_gpx_kml_and_geojson(cli, town, town_folder, trip
     line = best["geometry"]["coordinates"]
     gpx = gpxpy.parse((tmp_path / "route.gpx").read_text(encoding="utf-8"))
     track = [[point.longitude, point.latitude] for point in gpx.tracks[0].segments[0].points]
-    assert track == [approx(point) for point in line]
+    assert follows(track, line)
+    assert max(one.distance_2d(other) for one, other in pairwise(gpx.tracks[0].segments[0].points)) < GAP_M
     assert gpx.copyright_author == CREDIT
     assert "Assumed: " in gpx.description
     for ending in ("kml", "geojson"):

@@ -56,3 +56,10 @@ def gpx_of(*segments):
     """Return a GPX document of one track, whose segments are lists of (time, lat, lon). It has no times."""
     texts = ("".join(f'<trkpt lat="{lat}" lon="{lon}"/>' for _, lat, lon in segment) for segment in segments)
     return f"<gpx><trk><trkseg>{'</trkseg><trkseg>'.join(texts)}</trkseg></trk></gpx>"
+
+
+def follows(track, line):
+    """Return whether a track runs along a line from its start to its end, whatever points it has between the bends."""
+    drawn = shapely.LineString(track)
+    is_alike = drawn.hausdorff_distance(shapely.LineString(line)) < 1e-6
+    return is_alike and np.allclose([track[0], track[-1]], [line[0], line[-1]], rtol=0, atol=1e-6)

@@ -229,6 +229,7 @@ def test_a_bollard_does_not_hide_the_ban_that_a_car_escapes(tmp_path):
     sketch.road([(500, 0), (1000, -900), (1500, 0)])
     answer = sketch.build(tmp_path).route(at(100, 0), at(1900, 0), "UN1203", objective="shortest")
     assert [ban.rule for ban in answer.bans_avoided] == ["hazmat=no", "barrier=bollard"]
+    assert [ban.sign for ban in answer.bans_avoided] == ["no dangerous goods", "bollard"]
 
 
 @pytest.mark.parametrize("text", ["restriction:hgv=no_left_turn", "type=restriction:hgv & restriction=no_left_turn"])

@@ -113,9 +113,10 @@ class Comparison:
             return f"Before, there are {NOBODY}; after, {deaths_a_year(after)} is to be expected."
         if abs(saved) < SAME_WITHIN:
             return f"The expected fatalities stay at {deaths_a_year(before)}."
-        return (
-            f"The expected fatalities {_rise_or_fall(-saved)}, from {deaths_a_year(before)} to {deaths_a_year(after)}."
-        )
+        change = f"The expected fatalities {_rise_or_fall(-saved)}"
+        if deaths_a_year(before, figure=False) == deaths_a_year(after, figure=False):
+            return f"{change}, which still leaves {deaths_a_year(after)}."
+        return f"{change}, from {deaths_a_year(before)} to {deaths_a_year(after)}."
 
 
 def _reductions_by_table(before: Outcome, after: Outcome) -> dict[str, float]:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from routerisk.parameters.tunnels import TunnelParameters
 from routerisk.routing.comparison import table_title
 from routerisk.schemas.tunnels import CATEGORIES, Category, CategoryRisk, TunnelDescription
+from routerisk.wording import scientific
 
 MEANINGS: dict[Category, str] = {
     "A": "open to all dangerous goods",
@@ -101,7 +102,7 @@ def _of_the_lowest(best: CategoryRisk) -> str:
     total = best.expected_fatalities_per_year or 0
     text = (
         f"Under {best.category} the tunnel is {MEANINGS[best.category]}. Counting road users and neighbours, in the "
-        f"tunnel and on the way round, that means {once_in(total)} ({total:.1e} a year)."
+        f"tunnel and on the way round, that means {once_in(total)} ({scientific(total)} a year)."
     )
     if best.diverted_per_year:
         text += f" {best.diverted_per_year:,.0f} transports a year go round, {_minutes(best.extra_minutes or 0)}."

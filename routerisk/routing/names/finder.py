@@ -1,6 +1,7 @@
 """This module turns the named places of a request into points, which keep the names that the user gave."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -28,8 +29,10 @@ LIST_THE_PLACE = Cure(
     command_line="A place that the study does not know needs a row in the table of places (--places).",
     python="A place that the study does not know needs a row in the table of places (places=FILE).",
 )
+# Only a decision on the page takes a table of places, so the plain cure is one that serves everywhere.
+_GIVE_ANOTHER = replace(LIST_THE_PLACE, plain="Give a street or an address nearby, or its coordinates.")
 _REBUILD = Cure(
-    plain="Rebuild it, or give coordinates or a table of places.",
+    plain="Rebuild it, or give coordinates.",
     command_line="Rebuild it with routerisk build, or give coordinates or a table of places (--places).",
     python="Rebuild it, or give coordinates or a table of places (places=FILE).",
 )
@@ -155,7 +158,7 @@ class PlaceFinder:
         if plain_words(text) and not reading:
             hint = suggestion(self.index, text, self._own)
         if self._study.gazetteer:
-            raise with_cure(InputError(f"{subject} is not on the map.{hint}"), LIST_THE_PLACE)
+            raise with_cure(InputError(f"{subject} is not on the map.{hint}"), _GIVE_ANOTHER)
         problem = (
             f"{subject} is not among this study's streets.{hint} The study was built by an earlier version of "
             "routerisk, and lacks addresses, towns and most businesses."

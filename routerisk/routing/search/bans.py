@@ -12,6 +12,7 @@ from routerisk.network.graph.rulebook import VehicleAccess
 from routerisk.notices import Notice
 from routerisk.notices.routes import LOCAL_TRAFFIC_ONLY, RULE_ON_ROUTE_IN_DOUBT
 from routerisk.regulations.rules import CLOSED, LOCAL, OPEN, RuleFinding
+from routerisk.regulations.signs import known_sign
 from routerisk.routing.search.graph import ARC, HEAD_RULES, NEXT_STATE, RULE_SET, TURN_RULE, AccessMask, Graph
 from routerisk.routing.search.path import Path
 from routerisk.routing.search.router import Router
@@ -85,10 +86,12 @@ def _key_of(breach: _Breach, links: Links) -> tuple[str, str]:
 def _ban_of(breach: _Breach, links: Links) -> Ban:
     link, backwards = divmod(breach.arc, 2)
     rule = breach.finding.tag
+    sign = known_sign(rule.partition(" [")[0])  # The brackets say where a rule came from.
     if is_one_way_rule(rule):
         rule += ", driven the wrong way"
     return Ban(
         rule=rule,
+        sign=sign,
         effect=breach.effect,
         name=links.name(link),
         source_id=breach.source_id,
