@@ -30,6 +30,7 @@ export function change(before, after) {
   if (after > 100 * before) return "new";
   const share = Math.abs(after / before - 1);
   const sign = after > before ? "+" : "−";
+  if (share < 0.0005) return "≈ 0%";
   if (share < 0.1) return `${sign}${(100 * share).toFixed(1)}%`;
   return `${sign}${percent(share)}`;
 }

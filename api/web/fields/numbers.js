@@ -105,6 +105,8 @@ export function number(label, key, { initial = "", placeholder = "", ...range } 
       fill(field.note, !isPlain(text) && readNumber(text, range).doubt);
     },
   });
+  // The note comes while the number is typed. If it came as the field is left, it would move a button in mid-click.
+  control.oninput = () => fill(field.note, readNumber(control.value.trim(), range).doubt);
   control.onchange = () => {
     const typed = control.value.trim();
     const { value, doubt } = readNumber(typed, range);

@@ -25,9 +25,11 @@ const LOST_TILES = "A part of the map did not load, so it may show too little. C
  */
 export async function createMap(mapped, [west, south, east, north]) {
   const key = /** @type {HTMLDetailsElement} */ (byId("key"));
-  key.open = innerWidth > WIDE;
+  const narrow = matchMedia(`(max-width: ${WIDE}px)`);
+  key.open = !narrow.matches;
+  narrow.onchange = () => (key.open = !narrow.matches); // On a tablet that is turned upright, it would hide the map.
   const padding = () => {
-    if (innerWidth <= WIDE) return { top: 55, right: 45, bottom: 25, left: 20 };
+    if (narrow.matches) return { top: 55, right: 45, bottom: 25, left: 20 };
     const left = key.open ? key.offsetWidth + 30 : 30;
     return { top: 60, right: 50, bottom: 40, left };
   };

@@ -7,6 +7,16 @@ import { counted, listedNames } from "../wording.js";
 import { caveats } from "./caveats.js";
 import { finding } from "./finding.js";
 
+/**
+ * Return a trip's name, and under it the ends that the table gave it.
+ * @param {string} name
+ * @param {{ from?: unknown, to?: unknown }} [asked]
+ */
+function withEnds(name, { from, to } = {}) {
+  const areNamed = typeof from === "string" && typeof to === "string";
+  return [name, areNamed && element("div.quiet.small", `${from} to ${to}`)];
+}
+
 /** @param {Schemas["TripResult"]} trip */
 function roadsAndNotes({ trip, roads, message }) {
   return [element("strong", `${trip}: `), `by ${listedNames([...new Set(roads)])}. `, element("span.quiet", message)];
@@ -19,8 +29,9 @@ function roadsAndNotes({ trip, roads, message }) {
 export function tripsRouted(answer, call) {
   const routed = answer.trips.filter(({ code }) => code === "ok");
   const failed = answer.trips.filter(({ code }) => code !== "ok");
+  const asked = /** @type {{ trips: object[] }} */ (call.body).trips;
   const rows = routed.map((one) => [
-    one.trip,
+    withEnds(one.trip, asked[answer.trips.indexOf(one)]),
     ((one.duration_s ?? 0) / 60).toFixed(1),
     ((one.length_m ?? 0) / 1000).toFixed(1),
     figure(one.expected_fatalities),

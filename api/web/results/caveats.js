@@ -7,6 +7,16 @@ import { explained } from "./terms.js";
 export { verdict } from "./verdicts.js";
 
 const LEVEL_LABELS = { serious: "Serious", caution: "Caution", info: "Note" };
+const PLACE_IN_CRITERIA = / \(([\w-]+\.toml(?:, [^()]*)?)\)(?=\.?$)/;
+
+/**
+ * Return an assumption in its words alone. Where it stands in the criteria is left to a tooltip, and to the reports.
+ * @param {string} text
+ */
+export function assumptionShown(text) {
+  const place = PLACE_IN_CRITERIA.exec(text)?.[1];
+  return element("span", place && { title: place }, explained(text.replace(PLACE_IN_CRITERIA, "")));
+}
 
 /**
  * Return a notice, whose level is given in words as well as in colour.
@@ -28,8 +38,8 @@ export function caveats({ notices, assumptions = [] }) {
     first &&
       element(
         "div.assumed",
-        element("p", element("strong", "Assumed: "), explained(first)),
-        rest.length > 0 && folded(counted(rest.length, "more assumption"), list(rest.map(explained))),
+        element("p", element("strong", "Assumed: "), assumptionShown(first)),
+        rest.length > 0 && folded(counted(rest.length, "more assumption"), list(rest.map(assumptionShown))),
       ),
   ];
 }

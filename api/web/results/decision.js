@@ -46,7 +46,7 @@ function difference({ difference: pieces, losers_and_gainers }) {
 
 /** @param {Schemas["RecommendedNetwork"]} recommended */
 function network({ cargo, roads }) {
-  const entries = [[SERIES[2], cargo]];
+  const entries = [[SERIES[2], titled(cargo)]];
   if (roads.some((road) => road.access_only)) entries.push([INK, "access only"]);
   return {
     focus: roads.map((road) => road.geometry),

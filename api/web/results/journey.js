@@ -9,8 +9,8 @@ import { explained } from "./terms.js";
 export const NAVIGATION_FILES = { "Download GPX": "gpx", KML: "kml", GeoJSON: "geojson" };
 
 /** @param {Schemas["Ban"]} ban */
-export function banText({ name, effect, rule, doubt }) {
-  const text = `${name}: ${effect}, by the map's rule ${rule}`;
+export function banText({ name, effect, rule, sign, doubt }) {
+  const text = sign ? `${name}: ${sign} (${rule})` : `${name}: ${effect}, by the map's rule ${rule}`;
   return doubt ? `${text}; but ${doubt}` : text;
 }
 

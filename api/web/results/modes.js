@@ -6,6 +6,7 @@ import { figure, titled, whole } from "../format.js";
 import { INK, SERIES } from "../map/colours.js";
 import { shape } from "../map/overlay.js";
 import { fnPlot } from "../plots/risk.js";
+import { deathsAYear } from "../wording.js";
 import { caveats } from "./caveats.js";
 import { finding } from "./finding.js";
 
@@ -20,6 +21,11 @@ const VEHICLES = { road: "lorry", rail: "wagon", waterway: "vessel" };
 function loads({ mode, legs }) {
   const mainLeg = legs.find((leg) => leg.mode === mode) ?? legs[0];
   return `${whole(mainLeg.vehicles_per_year)} by ${VEHICLES[mode]}`;
+}
+
+/** @param {Option} option */
+function riskInWords({ mode, expected_fatalities_per_year: risk }) {
+  return `by ${mode}, ${risk === null ? "a number that is not known" : deathsAYear(risk, { figure: false })}`;
 }
 
 /** @param {Option[]} options */
@@ -53,7 +59,9 @@ function drawingOf(options) {
       return shape(leg.route.geometry, COLOURS[mode], style);
     }),
   );
-  const entries = [...options.map(({ mode }) => [COLOURS[mode], titled(mode)]), [INK, "A leg by road", "dotted"]];
+  const entries = options.map(({ mode }) => [COLOURS[mode], titled(mode)]);
+  const hasRoadLeg = options.some(({ mode, legs }) => legs.some((leg) => leg.mode !== mode));
+  if (hasRoadLeg) entries.push([INK, "A leg by road", "dotted"]);
   return { shapes, key: { title: "Modes", entries }, focus: shapes.map(({ geometry }) => geometry) };
 }
 
@@ -66,8 +74,10 @@ export function modesCompared(answer, call) {
   const impossible = answer.options.filter((option) => option.unavailable);
   const curves = options.map(({ mode, fn_curve }) => ({ curve: fn_curve, colour: COLOURS[mode], name: titled(mode) }));
   const content = [
-    element("h2", `${figure(answer.tonnes_per_year)} tonnes of ${answer.cargo} a year`),
+    element("h2", `${figure(answer.tonnes_per_year)} tonnes a year`),
     finding(answer.summary),
+    options.length > 0 && [element("p", "Accidents are expected to cause:"), list(options.map(riskInWords))],
+    element("p.quiet", `Carrying ${answer.cargo}.`),
     modesTable(options),
     impossible.map((option) => element("p", `Not possible by ${option.mode}. ${option.unavailable}`)),
     downloads(call, { Report: "html" }),

@@ -2,8 +2,7 @@
 
 import { element, folded, list } from "../dom.js";
 import { counted, listedNames } from "../wording.js";
-import { noticeShown } from "./caveats.js";
-import { explained } from "./terms.js";
+import { assumptionShown, noticeShown } from "./caveats.js";
 
 /** @typedef {{ notices: Schemas["Notice"][], assumptions: string[] }} Caveated */
 
@@ -25,7 +24,8 @@ export function buildersNotes({ notices, assumptions }) {
   return folded(
     ["Notes for whoever builds this study ", element("span.quiet", `(${listedNames(held)})`)],
     lesser.map(noticeShown),
-    assumptions.length > 0 && element("div.assumed", element("strong", "Assumed:"), list(assumptions.map(explained))),
+    assumptions.length > 0 &&
+      element("div.assumed", element("strong", "Assumed:"), list(assumptions.map(assumptionShown))),
   );
 }
 

@@ -79,7 +79,7 @@ function mostExposed({ contours }) {
   const chance = chanceAYear((held ?? highestFirst.at(-1))?.individual_risk_per_year ?? 0, { figure: true });
   if (!held) return contours.length ? `No neighbour is where the individual risk reaches ${chance}.` : "";
   const who = counted(peopleIn(held), "person", "people");
-  return `The most exposed neighbours, about ${who}, are where the individual risk is over ${chance}.`;
+  return `For the most exposed neighbours (about ${who}), the individual risk is over ${chance}.`;
 }
 
 /** @param {Schemas["StudySummary"]} study */

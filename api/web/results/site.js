@@ -117,7 +117,7 @@ function kilometreShown(answer) {
   const curves = states.map(({ risk, ...style }) => ({ curve: risk.fn_curve, ...style }));
   return [
     element("h3", `The worst kilometre: ${withTown(kilometre)}`),
-    paragraph(kilometre.summary),
+    paragraph(after ? `${after.summary} That counts the measures.` : kilometre.summary),
     table("", ["All who live by it", ">Deaths a year", ">Against the lowest line", ">Verdict"], rows),
     fnPlot("FN curves of the worst kilometre", curves, limits(answer, kilometre.lines)),
   ];
@@ -147,7 +147,10 @@ function drawingOf(answer) {
   const measures = measuresDrawn(answer);
   return {
     shapes: [...shapes, ...measures.shapes],
-    key: { title: "The site", entries: [...measures.entries, ...entries] },
+    key: {
+      title: zones.length ? "The site, and the zones close to it" : "The site",
+      entries: [...measures.entries, ...entries],
+    },
   };
 }
 

@@ -182,7 +182,7 @@ export function categoriesCompared(answer, call, map) {
     element("h3", `Under category ${picked.category}`),
     paragraph(categoryInWords(picked)),
     whoBearsIt(picked.expected_fatalities_by_group),
-    paragraph(people?.summary),
+    people && !answer.paragraphs.some((text) => text.includes(people.summary)) && paragraph(people.summary),
     losersListed(people, map),
     caveats(answer),
     sumsPlot(answer),

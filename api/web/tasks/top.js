@@ -17,6 +17,11 @@ import { profileQuestions } from "./profile.js";
 /** @import { Context, Task } from "../core/page.js" */
 /** @import { Hotspot, Hotspots } from "../results/ranking.js" */
 
+/** @param {Hotspots} answer */
+function pointsOf({ hotspots }) {
+  return hotspots.map(({ lon, lat }) => ({ type: "Point", coordinates: [lon, lat] }));
+}
+
 /**
  * @param {Context} context
  * @returns {Task}
@@ -41,9 +46,9 @@ export function topTen(context) {
    * @param {Hotspots} answer
    * @param {Hotspot} from
    */
-  function backToList({ hotspots }, from) {
+  function backToList(answer, from) {
     change({ place: null });
-    map.camera.zoomTo(hotspots.map(({ lon, lat }) => ({ type: "Point", coordinates: [lon, lat] })));
+    map.camera.zoomTo(pointsOf(answer));
     document.getElementById(`place-${from.rank}`)?.focus();
   }
 
@@ -100,7 +105,8 @@ export function topTen(context) {
       const pins = answer.hotspots
         .toSorted((one, other) => +(one === chosen) - +(other === chosen) || other.rank - one.rank)
         .map((spot) => ({ ...pinOf(spot, () => open(spot)), kind: spot === chosen ? ".current" : "" }));
-      return { content: chosen ? pickedPlace(answer, chosen) : listed(answer, call), drawing: { pins } };
+      if (chosen) return { content: pickedPlace(answer, chosen), drawing: { pins } };
+      return { content: listed(answer, call), drawing: { pins, focus: pointsOf(answer) } };
     },
   });
   const { profile, details } = profileQuestions(context, () => {
