@@ -86,6 +86,8 @@ def test_the_top_ten_by_keyboard_alone(app, town):
     app.go("")
     app.page.get_by_role("tab", name="Explore").press("ArrowRight")
     expect(app.panel.locator("ol li")).to_have_count(10)
+    for pin in app.page.locator("#map .pin").all():
+        expect(pin).to_be_in_viewport()
     second, third = town.hotspots().hotspots[1:3]
     while app.page.evaluate("document.activeElement.id") != "place-2":
         app.page.keyboard.press("Tab")

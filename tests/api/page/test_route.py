@@ -123,6 +123,9 @@ def test_a_table_of_trips_is_routed_row_by_row(app):
     app.field("Upload trips").set_input_files({"name": "trips.csv", "mimeType": "", "buffer": table})
     expect(app.panel.locator(".verdict")).to_have_text("A legal route was found for 1 of 2 trips.")
     expect(app.panel).to_contain_text('"Nowhere Lane" is not on the map')
+    expect(app.panel).to_contain_text("Give a street or an address nearby")
+    expect(app.panel.locator("table")).to_contain_text("to Depot Road")
+    assert not [text for text in app.panel.locator(".assumed li").all_text_contents() if ".toml, " in text]
     assert "Good,ok" in app.download("CSV")
     app.expect_accessible()
 
