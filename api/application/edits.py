@@ -190,7 +190,7 @@ def _check_as_local_knowledge(edit: RoadEdit) -> None:
     except InputError as error:
         message = error_text(error, "application")
         for column in cells:  # The user has seen no table, so the message is not to name its cell.
-            message = message.removeprefix(str(table.error(0, "", column)))
+            message = message.removeprefix(str(table.error(0, "", column))).lstrip()
         raise at_place(InputError(message), "This cannot be set: ") from None
 
 

@@ -187,6 +187,9 @@ def test_only_the_health_check_needs_no_token(town):
     assert guarded_status(town, "0.0.0.0", options, "/") == 401
 
 
+LONG_RING = [[4 + step / 1e7, 54.5] for step in range(20_000)] + [[4, 54.501], [4, 54.5]]
+
+
 @pytest.mark.parametrize(
     ("path", "body", "status", "limit"),
     [
@@ -197,7 +200,7 @@ def test_only_the_health_check_needs_no_token(town):
         ("routes", TRIP | {"alternatives": 6}, 400, "equal to 5"),
         ("batch", {"trips": [{}] * 10_001}, 400, "at most 10000"),
         ("recommendations", {"trips": [{}] * 2001}, 400, "at most 2000"),
-        ("sites", {"study": True, "areas": {"type": "Polygon", "coordinates": [[[4, 54.5]] * 20_001]}}, 400, "20,000"),
+        ("sites", {"study": True, "areas": {"type": "Polygon", "coordinates": [LONG_RING]}}, 400, "20,000"),
         ("sites", {"indoor": {"distance_m": 30, "depth_m": 1e-300}}, 400, "depth_m: input should be greater"),
         ("recommendations", {"closures": 21}, 400, "equal to 20"),
         ("recommendations", {"time_limit_s": 3601}, 400, "equal to 3600"),

@@ -188,7 +188,7 @@ def _shape_flaws(layer: Layer, table: Table, is_road: Array) -> dict[int, str]:
     flaws = sift_shapes(layer, table.path, [LINE], is_road).flaws
     lonlat, road = shapely.get_coordinates(layer.shapes[is_road], return_index=True)
     feature = np.flatnonzero(is_road)[road]
-    if not len(lonlat):
+    if not len(lonlat) or Projection.around(lonlat).covers(lonlat):
         return flaws
     middle = lonlat[np.argsort(lonlat[:, 1])[len(lonlat) // 2]]
     distance_m = np.hypot(*Projection(*middle.tolist()).to_metres(lonlat).T)
