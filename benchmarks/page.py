@@ -25,7 +25,7 @@ def main(map_file: MapFile, studies: Studies = None) -> None:
                 ("first view", ""),
                 ("the worst place, at street level", f"view=16,{worst.lat},{worst.lon}"),
             ):
-                sent, seconds = _visit(Visit(browser, address, 1920, 1080), state)
+                sent, seconds = _visit(Visit(browser, address, 1920, 1080, sharpness=1), state)
                 print(
                     f"{name}: {sent[True] / 1e6:.2f} MB of data ({sent[True] / whole:.2f} of the layers) and "
                     f"{sent[False] / 1e6:.2f} MB of code, in {seconds:.1f} s"

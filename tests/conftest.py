@@ -1,5 +1,6 @@
 """The fixtures that tests in several packages use."""
 
+import gc
 import json
 import shutil
 import sys
@@ -18,6 +19,7 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+gc.set_threshold(50_000)  # The process holds millions of objects, and each full collection walks them all.
 
 
 @pytest.fixture(autouse=True)

@@ -74,12 +74,15 @@ class Visit:
         requested_urls: Every address that the page asked for.
     """
 
-    def __init__(self, browser, address, width=1000, height=640, locale="en-GB"):
+    def __init__(self, browser, address, width=1000, height=640, locale="en-GB", sharpness=0.25):
         self.address = address
         self.faults = []
         self.requested_urls = []
         size = {"width": width, "height": height}
-        self.page = browser.new_page(viewport=size, reduced_motion="reduce", locale=locale)
+        # Software WebGL pays for each pixel, so tests draw few. Pictures to look at need a sharpness of 1.
+        self.page = browser.new_page(
+            viewport=size, reduced_motion="reduce", locale=locale, device_scale_factor=sharpness
+        )
         self.page.set_default_timeout(TIMEOUT_MS)
         self.page.route(lambda url: not url.startswith((address, "blob:", "data:")), self._refuse)
         self.page.on("request", lambda request: self.requested_urls.append(request.url))

@@ -24,7 +24,7 @@ def main() -> None:
         with folder_with_example() as (studies, example), chromium() as browser:
             server = make_server("127.0.0.1", 0, Site(Workspace(studies, True, example)), threaded=True)
             threading.Thread(target=server.serve_forever, daemon=True).start()
-            with visiting(browser, f"http://127.0.0.1:{server.port}/", width=1440, height=820) as visit:
+            with visiting(browser, f"http://127.0.0.1:{server.port}/", width=1440, height=820, sharpness=1) as visit:
                 visit.page.goto(f"{visit.address}studies/{example}/")
                 visit.page.get_by_text("The worst place is").wait_for()
                 visit.screenshot(PICTURE)

@@ -12,7 +12,7 @@ def main(study: Path, folder: Path, states: list[str], phone: bool = False, whol
     """Save 1.png, 2.png and so on in a folder: one for each state, which is what follows the # of an address."""
     size = PHONE if phone else {"width": 1200, "height": 760}
     with chromium() as browser, serving(routerisk.open_study(study)) as address:
-        visit = Visit(browser, address, **size)
+        visit = Visit(browser, address, sharpness=1, **size)
         for number, state in enumerate(states, 1):
             visit.go(state)
             visit.screenshot(folder / f"{number}.png", whole_panel)

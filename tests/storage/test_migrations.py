@@ -72,6 +72,7 @@ def test_a_stored_study_gives_the_answers_that_its_release_gave(name, cli, tmp_p
             # The release took chlorine for ammonia. A new build counts it in its own category.
             read = question["answer"]["inputs"]["flows"]["read"]
             read[1] = '"UN1017" counts as GT4.'
+            read[4] = read[4].replace("rows are worked out from their", "row is worked out from its")
             read[6] = "At most, a year: flammable-gas 900, flammable-liquid 6,020, GT4 10."
         if command[0] == "site":
             passed_over = PROSE | CORRECTED_IN_SITES

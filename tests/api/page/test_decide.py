@@ -4,6 +4,7 @@ import threading
 
 from playwright.sync_api import expect
 
+from routerisk.compute.stopping import Abandoned
 from routerisk.study import engine_of
 
 MARKET = (54.5, 4.0008)
@@ -50,7 +51,7 @@ def test_long_work_shows_its_progress_and_stops_when_it_is_cancelled(app, town, 
             for _ in range(1200):
                 progress("Thinking hard", 0.5)
                 stopped.wait(0.05)
-        except Exception:
+        except Abandoned:
             stopped.set()
             raise
 

@@ -14,7 +14,7 @@ def test_a_serious_notice_on_the_load_is_seen_without_scrolling(app, trip):
     app.enter("Load", "UN 1203 PETROL, 3, II, (E)")
     app.click(*trip[0])
     app.enter("To", "Depot Road")
-    notice = app.panel.get_by_text("The stricter reading is taken")
+    notice = app.panel.locator(".warning.serious", has_text="The stricter reading is taken")
     expect(notice).to_be_in_viewport()
     assert notice.bounding_box()["y"] < app.panel.locator(".verdict").bounding_box()["y"]
 
