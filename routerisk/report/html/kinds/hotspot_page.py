@@ -103,7 +103,7 @@ def _finding(study: StudyData, answer: Hotspots, goods: str, deaths: float) -> l
     worst = answer.hotspots[0]
     paragraphs = []
     if answer.by == "qra":
-        paragraphs.append(f"In all, accidents with {goods} are expected to cause {deaths_a_year(deaths)}.")
+        paragraphs.append(f"Over the whole map, accidents with {goods} are expected to cause {deaths_a_year(deaths)}.")
     else:
         paragraphs.append(f"{label_of_figure(answer)}: {figure_of(answer, worst, figure=True)}.")
     if worst.vulnerable_places and answer.by != "environment":
