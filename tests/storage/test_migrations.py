@@ -87,6 +87,9 @@ def test_a_stored_study_gives_the_answers_that_its_release_gave(name, cli, tmp_p
             for key, field in (("districts", "name"), ("reroutes", "name"), ("trips", "trip")):
                 for entry in question["answer"].get(key, []):
                     del entry[field]
+            # The release described a change of a TRANS criterion by its key, where words now stand.
+            for change in question["answer"].get("changes", []):
+                change["description"] = change["description"].replace("traffic_control", "traffic control")
         forget_repeated_names(question["answer"])
         if command[0] == "check":
             # The user's criteria added a probit for ethylene oxide, which is now shipped with the same constants.
