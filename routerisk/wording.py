@@ -65,17 +65,6 @@ def chance_a_year(chance: float, *, figure: bool = False) -> str:
     return f"{one_in(chance)} a year"
 
 
-def once_in_years(frequency: float) -> str:
-    """Return a yearly frequency as "once in about 1,700 years", "about 3 times a year" or "never"."""
-    if frequency <= 0:
-        return "never"
-    if frequency < _RARE:
-        return f"once in about {round_number(1 / frequency)} years"
-    if round_number(frequency) == "1":
-        return "about once a year"
-    return f"about {round_number(frequency)} times a year"
-
-
 def percentage(share: float) -> str:
     """Return a positive share in per cent, with as many digits as it deserves."""
     if share < 0.001:

@@ -15,7 +15,6 @@ from routerisk import wording
         (wording.deaths_a_trip(2.4e-7, trip="round"), "one death in about 4.2 million rounds (2.4e-7 a round)"),
         (wording.chance_a_year(1e-7, figure=True), "1 in 10 million a year (1e-7)"),
         (wording.one_in(1 / 999_000), "1 in 1 million"),
-        (wording.once_in_years(3), "about 3 times a year"),
         (wording.round_number(0.00035), "0.00035"),
         (wording.percentage(0.99999), "over 99.9%"),
         (wording.ratio_in_words(3.24, "the limit"), "3.2 times the limit"),

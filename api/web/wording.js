@@ -6,7 +6,6 @@ const NAMED_SIZES = /** @type {const} */ ([
   [1e6, "million"],
 ]);
 const BEYOND_WORDS = 1e15;
-const ABOUT_THE_SAME = 0.005;
 const RARE = 1 / 1.5; // Below this many deaths, "one death in about 2 years" reads better than "0.5 deaths a year".
 const TWO_DIGITS = { maximumSignificantDigits: 2 };
 /** @type {Record<string, string>} */
@@ -93,17 +92,6 @@ export function chanceAYear(chance, { figure = false } = {}) {
 }
 
 /**
- * Return a yearly frequency as "once in about 1,700 years", "about 3 times a year" or "never".
- * @param {number} frequency
- */
-export function onceInYears(frequency) {
-  if (frequency <= 0) return "never";
-  if (frequency < RARE) return `once in about ${roundNumber(1 / frequency)} years`;
-  if (roundNumber(frequency) === "1") return "about once a year";
-  return `about ${roundNumber(frequency)} times a year`;
-}
-
-/**
  * Return a positive share in per cent, with as many digits as it deserves.
  * @param {number} share
  */
@@ -112,19 +100,6 @@ export function percentage(share) {
   if ((share >= 0.1 && share < 0.99) || share >= 1) return written(share, { style: "percent" });
   if (share >= 0.9995) return "over 99.9%";
   return written(share, { style: "percent", minimumFractionDigits: 1 });
-}
-
-/**
- * Return how a figure stands to another, which is called `of`: "3.2 times the limit" or "12% of the limit".
- * @param {number} ratio
- * @param {string} of
- */
-export function ratioInWords(ratio, of) {
-  if (ratio <= 0) return `0% of ${of}`;
-  if (Math.abs(ratio - 1) < ABOUT_THE_SAME) return `level with ${of}`;
-  if (ratio >= 2) return `${roundNumber(ratio)} times ${of}`;
-  if (ratio > 1) return `${percentage(ratio - 1)} above ${of}`;
-  return `${percentage(ratio)} of ${of}`;
 }
 
 /**

@@ -1,9 +1,9 @@
 // These fields take a place. Each offers the search's list, and takes coordinates as well.
 
-import { Field, Unusable } from "../core/field.js";
+import { Field } from "../core/field.js";
 import { element, fill } from "../dom.js";
-import { pointOf, textOf } from "../points.js";
-import { find, finderBox, nameOf } from "./finder.js";
+import { pointOf } from "../points.js";
+import { finderBox, nameOf } from "./finder.js";
 import { displayIn, labelled } from "./inputs.js";
 
 /** @import { Point } from "../points.js" */
@@ -30,30 +30,19 @@ export function knownPoint(text) {
  * Return the parts of a field for a place whose text is not under a key of its own, such as one stop of many.
  * @param {string} label
  * @param {(text: string) => void} keep This puts the place's text in the state.
- * @param {{ placeholder?: string, asPoint?: boolean }} options With `asPoint`, a place is kept as its coordinates.
+ * @param {{ placeholder?: string }} options
  */
-export function placeBox(label, keep, { placeholder = PLACEHOLDER, asPoint = false } = {}) {
-  const { control, list, search } = finderBox({ label, placeholder, onpick, oncommit });
+export function placeBox(label, keep, { placeholder = PLACEHOLDER } = {}) {
+  const { control, list } = finderBox({ label, placeholder, onpick, oncommit: keep });
   const name = element("div.note");
   const displayText = displayIn(control);
 
   /** @param {Found} match */
   function onpick(match) {
-    const text = asPoint ? textOf([match.lon, match.lat]) : match.text;
+    const { text } = match;
     picked.set(text, match);
     control.value = text;
     keep(text);
-  }
-
-  /** @param {string} typed */
-  async function oncommit(typed) {
-    if (!asPoint || !typed || pointOf(typed)) return keep(typed);
-    const answer = await find(typed).catch(() => null);
-    if (typed !== control.value.trim()) return;
-    const exact = answer?.matches.filter((match) => match.is_exact) ?? [];
-    if (exact.length === 1) return onpick(exact[0]);
-    keep(typed);
-    if (document.activeElement === control) search();
   }
 
   return {
@@ -78,29 +67,6 @@ export function placeField(label, key, placeholder = PLACEHOLDER) {
   const box = placeBox(label, (text) => field.set(text), { placeholder });
   /** @type {Field<string | undefined>} */
   const field = new Field({ label, key, ...box, parse: (text) => text.trim() || undefined });
-  field.element.classList.add("wide");
-  return field;
-}
-
-/**
- * Return a field for a place whose point the page itself needs. Its value is undefined while it is empty.
- * @param {string} label
- * @param {string} key
- * @returns {Field<Point | undefined>}
- */
-export function pointField(label, key, placeholder = PLACEHOLDER) {
-  const box = placeBox(label, (text) => field.set(text), { placeholder, asPoint: true });
-  /** @type {Field<Point | undefined>} */
-  const field = new Field({
-    label,
-    key,
-    ...box,
-    parse(text) {
-      const point = pointOf(text);
-      if (text && !point) throw new Unusable(`“${text}” is not one place. Pick from the list, or click the map.`);
-      return point ?? undefined;
-    },
-  });
   field.element.classList.add("wide");
   return field;
 }

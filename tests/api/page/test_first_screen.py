@@ -63,8 +63,8 @@ def test_the_page_words_figures_as_the_reports_do(app):
             const w = await import("./web/wording.js");
             return figures.map((x) => [
                 w.roundNumber(x), w.deathsAYear(x), w.deathsATrip(x, { trip: "round" }),
-                w.chanceAYear(x, { figure: true }), w.onceInYears(x), w.percentage(x),
-                w.ratioInWords(x, "it"), w.changeInWords(1, x), w.counted(x, "trip"),
+                w.chanceAYear(x, { figure: true }), w.percentage(x),
+                w.changeInWords(1, x), w.counted(x, "trip"),
             ]);
         }""",
         FIGURES,
@@ -75,9 +75,7 @@ def test_the_page_words_figures_as_the_reports_do(app):
             wording.deaths_a_year(figure),
             wording.deaths_a_trip(figure, trip="round"),
             wording.chance_a_year(figure, figure=True),
-            wording.once_in_years(figure),
             wording.percentage(figure),
-            wording.ratio_in_words(figure, "it"),
             wording.change_in_words(1, figure),
             wording.counted(figure, "trip"),
         ]
