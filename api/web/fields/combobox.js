@@ -139,5 +139,5 @@ export function combobox({ label, placeholder, lookUp, describe, onpick, oncommi
   }
   popup.onmousedown = (event) => event.preventDefault(); // The box must keep the focus, or it commits a half-typed text.
   offer([]);
-  return { control, list: [popup, spoken], search };
+  return { control, list: [popup, spoken] };
 }
